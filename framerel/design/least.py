@@ -22,6 +22,7 @@ from framerel.errors import InputError
 from framerel.limit_states.case import Outcome
 from framerel.reliability.form import FormResult
 from framerel.study.curves import beta_of
+from framerel.study.questions import ask
 from framerel.study.study import Study
 
 _ROUNDS = 12
@@ -40,11 +41,7 @@ class _Trial:
 
     def __call__(self, point: FloatArray) -> Outcome:
         values, thickness = (part.tolist() for part in np.split(point, [len(self.names)]))
-        try:
-            case = self.layers.unchecked(thickness).case(dict(zip(self.names, values, strict=True)))
-            return case.margin(self.time)
-        except InputError as error:
-            return Outcome(math.nan, note=f"impossible sample: {error}")
+        return ask(self.layers.unchecked(thickness), dict(zip(self.names, values, strict=True)), self.time)
 
 
 def require_fixed_thickness(layers: Layers) -> None:

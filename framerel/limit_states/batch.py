@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from framerel.arrays import FloatArray
-from framerel.limit_states.case import History, Outcome
+from framerel.limit_states.case import History, Outcome, require_numbers
 
 _LEAST_RESISTANCE = 1e-9  # N or Nm; a normal law reaches below zero, and that is failure
 _LEAST_UTILISATION = 1e-12
@@ -52,7 +52,9 @@ class BatchCase(ABC):
 
 
 def utilisation(effect: FloatArray, resistance: FloatArray) -> FloatArray:
-    return np.abs(effect) / np.maximum(resistance, _LEAST_RESISTANCE)
+    used = np.abs(effect) / np.maximum(resistance, _LEAST_RESISTANCE)
+    require_numbers(used)
+    return used
 
 
 def log_margin(used: FloatArray) -> FloatArray:

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from framerel.arrays import FloatArray
+from framerel.errors import UnsolvedError
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,12 @@ class Outcome:
 
 def values_of(outcomes: Iterable[Outcome]) -> FloatArray:
     return np.array([outcome.value for outcome in outcomes])
+
+
+def require_numbers(*utilisations: FloatArray) -> None:
+    """Refuse NaN, which compares as below 1 and so would pass as safe."""
+    if any(np.isnan(each).any() for each in utilisations):
+        raise UnsolvedError("a utilisation is not a number")
 
 
 @dataclass(frozen=True)

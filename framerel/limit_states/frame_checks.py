@@ -1,6 +1,5 @@
 """Every failure mode of a frame as a utilisation, for several states at once."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from framerel.arrays import FloatArray
+from framerel.limit_states.case import require_numbers
 from framerel.steel import buckling, material, resistance
 from framerel.structure.analysis import State
 from framerel.structure.bracing import bracing
@@ -155,9 +155,7 @@ class FrameChecks:
             found["joint_mechanism"] = ratio[:, None] * (spring[:, None] == np.arange(hot.shape[1]))
         moved = np.hypot(response.translation[..., 0], response.translation[..., 1])
         found["in_plane_collapse"] = (moved / self._limit)[:, mesh.ends]
-        # NaN compares as below 1, and so as safe. The error makes the sample unresolved instead.
-        if math.isnan(sum(value.sum() for value in found.values())):
-            raise ArithmeticError("a utilisation is not a number")
+        require_numbers(*found.values())
         return Utilisation(mesh, {mode: value for mode, value in found.items() if mode not in settings.skip})
 
     def _out_of_plane(

@@ -88,6 +88,8 @@ class TrussCase(BatchCase):
         Where no bar fails, the most used one is removed all the same. So the margin does not fall to zero
         at each failure of a bar that the truss can spare.
         """
+        if mode is not None:
+            raise ValueError("a truss has no margin for one mode; its components are its bars")
         end, least = self.step_at(time), np.full(self.count, np.inf)
         start = np.zeros(self.count)
         waiting = {Lost(): np.arange(self.count)}

@@ -7,6 +7,7 @@ import numpy as np
 
 from framerel.arrays import FloatArray
 from framerel.limit_states.batch import log_margin, utilisation
+from framerel.limit_states.case import require_numbers
 from framerel.limit_states.truss import Loss, TrussCase, between, covering
 from framerel.limit_states.truss_heated import Lost
 
@@ -42,6 +43,7 @@ def bar_margins(case: TrussCase, losses: Sequence[Loss], time: float) -> BarMarg
         margin = np.clip((resistance - np.abs(force)) / std, -FAR, FAR)
     else:
         margin = log_margin(utilisation(force, resistance))
+    require_numbers(margin)
     worst = margin.argmin(axis=1)[:, None]
     columns = margin, effect_std, resistance_std, force, resistance
     return BarMargins(*(np.take_along_axis(each, worst, axis=1)[:, 0] for each in columns))

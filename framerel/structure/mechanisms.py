@@ -9,6 +9,7 @@ import numpy as np
 from scipy.linalg import null_space
 
 from framerel.arrays import FloatArray, IntArray
+from framerel.errors import UnsolvedError
 from framerel.structure.elastic import compatibility, equations, spring_rotation
 from framerel.structure.mesh import Mesh
 
@@ -77,7 +78,7 @@ class Mechanisms:
             bounds=[(None, None)] * free + [(0, None)] * (2 * springs),
         )
         if not solution.success:
-            raise ArithmeticError(f"the search for the joints' mechanism failed: {solution.message}")
+            raise UnsolvedError(f"the search for the joints' mechanism failed: {solution.message}")
         return self.basis @ solution.x[:free]
 
 

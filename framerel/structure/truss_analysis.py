@@ -5,14 +5,11 @@ from collections.abc import Collection
 import numpy as np
 
 from framerel.arrays import FloatArray
+from framerel.errors import UnsolvedError
 from framerel.structure import opensees
 from framerel.structure.truss import Truss
 
 _BALANCE = 1e-6  # the largest unbalanced force, over the largest force
-
-
-class UnsolvedError(Exception):
-    """OpenSees gave no forces that are in equilibrium."""
 
 
 def bar_forces(

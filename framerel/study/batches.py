@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 
 from framerel.arrays import BoolArray, FloatArray, IntArray
-from framerel.errors import InputError
+from framerel.errors import InputError, UnsolvedError
 from framerel.limit_states.batch import BatchCase, Failures
-from framerel.structure.truss_analysis import UnsolvedError
 from framerel.study.schema.base import Table
 from framerel.study.schema.kind import BatchModel
 from framerel.study.study import KINDS, Study

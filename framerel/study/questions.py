@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from framerel.arrays import FloatArray
-from framerel.errors import InputError
+from framerel.errors import InputError, UnsolvedError
 from framerel.limit_states.case import History, Outcome
 from framerel.limit_states.truss_heated import shared
 from framerel.reliability.results import plain
@@ -33,12 +33,21 @@ class Question:
         )
 
     def __call__(self, point: FloatArray) -> Outcome:
-        try:
-            case = self.study.case(dict(zip(self.study.means, point.tolist(), strict=True)))
-            return case.resistance() if self.time is None else case.margin(self.time, self.mode)
-        except InputError as error:
-            # The study is sound at its means, so this is a tail of a law that allows impossible values.
-            return Outcome(math.nan, note=f"impossible sample: {error}")
+        return ask(self.study, dict(zip(self.study.means, point.tolist(), strict=True)), self.time, self.mode)
+
+
+def ask(
+    study: Study, values: Mapping[str, float], time: float | None = None, mode: str | None = None
+) -> Outcome:
+    """Return the answer to a `Question`: unresolved, with the cause, if the sample has none."""
+    try:
+        case = study.case(values)
+        return case.resistance() if time is None else case.margin(time, mode)
+    except InputError as error:
+        # The study is sound at its means, so this is a tail of a law that allows impossible values.
+        return Outcome(math.nan, note=f"impossible sample: {error}")
+    except UnsolvedError as error:
+        return Outcome(math.nan, note=str(error))
 
 
 def time_margin(resistance: FloatArray, time: float) -> FloatArray:

@@ -17,7 +17,7 @@ from framerel.reliability import systems_normal
 from framerel.reliability.form import FormResult
 from framerel.reliability.methods import Settings
 from framerel.reliability.results import reliability_index
-from framerel.reliability.systems import CutSet, Planes, SystemResult, combine
+from framerel.reliability.systems import CutSet, Planes, SystemResult, combine, system_warnings
 from framerel.reliability.variables import RandomVector
 from framerel.structure.truss_cuts import minimal_cut_sets
 from framerel.study import curves
@@ -36,6 +36,7 @@ class Component:
     beta: float
     alpha: FloatArray  # in the space of all the study's variables
     further: tuple["Component", ...] = ()  # its other design points, as when its force can change sense
+    warnings: tuple[str, ...] = ()
 
     @property
     def chance(self) -> float:
@@ -81,8 +82,12 @@ class TrussSystem:
             for bar, name in enumerate(names)
             if (time, bar) in self._known
         }
+        doubts = [f"Bar {name}: {note}" for name in found.components for note in self._notes(time, name)]
+        if idle := [name for name, bar in bars.items() if bar["beta"] == math.inf]:
+            doubts.append(f"FORM found no failure of these bars, so no cut set has them: {', '.join(idle)}.")
         return replace(
             over_copies(found, self.options),
+            warnings=(*found.warnings, *doubts),
             evaluations=self.evaluations,
             lost_bars=tuple({"bar": names[bar], "time_min": at / 60, "mode": mode} for at, bar, mode in lost),
             bars=bars,
@@ -99,6 +104,9 @@ class TrussSystem:
         minutes = curves.minutes_until(end, demand / 60, 1 if self.asker.in_arrays else 5)
         # Backwards, because a bar that is negligible at one time is so at all earlier ones.
         return curves.in_time("system", beta_at, minutes, [beta_at(at) for at in minutes[::-1]][::-1], target)
+
+    def _notes(self, time: float, bar: str) -> tuple[str, ...]:
+        return self._known[time, self.truss.bars.index(bar)].warnings
 
     def _lost_by(self, time: float) -> list[Loss]:
         return [loss for loss in self.losses if loss.time <= time]
@@ -208,7 +216,7 @@ class TrussSystem:
             self._plane(bar, point.beta, dict(zip(form.alpha, point.alpha, strict=True)), std)
             for point, std in zip(form.design_points, stds, strict=True)
         )
-        return replace(first, further=tuple(further)) if beta > 0 else first
+        return replace(first, further=tuple(further) if beta > 0 else (), warnings=system_warnings(form))
 
     def _plane(
         self, bar: int, beta: float, alpha: Mapping[str, float], std: tuple[float, float]

@@ -4,8 +4,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.stats import norm, qmc
-from support import AREA, FY, W_PL, E, failure, frame, ramped, shipped
+from support import AREA, CHECKS, FY, INERTIA, W_PL, E, failure, frame, ramped, shipped
 
+from framerel.errors import UnsolvedError
 from framerel.limit_states.frame_checks import MODES
 
 HALL = shipped()
@@ -218,8 +219,20 @@ def test_failure_by_restrained_expansion_is_pointed_out():
 def test_a_utilisation_that_is_not_a_number_is_not_taken_as_safe():
     case = HALL.case(HALL.means)
     broken = replace(case, settings=replace(case.settings, modulus_factors=(math.nan,) * 4))
-    with pytest.raises(ArithmeticError):
+    with pytest.raises(UnsolvedError):
         broken.resistance()
+
+
+@pytest.mark.parametrize("exposed", [True, False])
+@pytest.mark.parametrize("bow", [0, 1e-6, 1e-4])
+def test_a_straight_column_beyond_its_euler_load_never_stands(bow, exposed):
+    # It is in equilibrium, but not a stable one. With the checks off, only the solver can tell.
+    load = {"nodes": "b", "down_kN": 1.5e-3 * math.pi**2 * E * INERTIA / 12**2}
+    nodes = {"a": (0, 0, "pinned"), "b": (0, 12, "side_roller")}
+    changes = {"imperfections.bow": bow, "analysis.skip": CHECKS}
+    case = frame(nodes, {"ab": {"exposed": exposed}}, [load], changes).case({})
+    assert not case.resistance().value > 0
+    assert not case.margin(1.0).value > 0
 
 
 def test_a_failure_just_after_ignition_is_not_read_off_a_long_step():

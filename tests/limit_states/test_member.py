@@ -1,11 +1,12 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy import optimize
 from support import shipped
 
-from framerel.errors import InputError
+from framerel.errors import InputError, UnsolvedError
 from framerel.study.batches import Batch
 from framerel.study.questions import Question
 
@@ -54,6 +55,12 @@ def test_a_column_buckles_about_its_weaker_axis(factors, radius):
     )
     expected = chi(400 / radius / 93.9 * math.sqrt(0.47 / 0.31)) * 78.1e-4 * 0.47 * 235e6
     assert column.checks(600)["buckling"][1] == pytest.approx(expected, rel=3e-3)
+
+
+def test_a_utilisation_that_is_not_a_number_is_not_taken_as_safe():
+    tie = case({"type": "tie", "section": "CHS 50x5", "length_m": 3}, [{"kN": 50}])
+    with pytest.raises(UnsolvedError):
+        replace(tie, fy=np.array([math.nan])).resistance()
 
 
 def test_a_beams_three_modes():

@@ -1,10 +1,11 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from support import shipped
 
-from framerel.errors import InputError
+from framerel.errors import InputError, UnsolvedError
 from framerel.limit_states.exposure import Part, heat
 from framerel.limit_states.truss_heated import Sources
 from framerel.steel import material
@@ -58,6 +59,12 @@ def test_a_restrained_bar_buckles_by_its_own_expansion():
     critical = math.pi**2 * 210e9 * material.k_E(theta) * math.pi * (0.05**4 - 0.04**4) / 64 / 9
     assert force == pytest.approx(buckling_resistance(AREA * 275e6, critical, 275e6), rel=0.005)
     assert (loss.mode, case.resistance().value) == ("buckling", math.inf)
+
+
+def test_a_utilisation_that_is_not_a_number_is_not_taken_as_safe():
+    study = hanger(0.5)
+    with pytest.raises(UnsolvedError):
+        replace(study.case(study.means), fy=np.array([math.nan])).resistance()
 
 
 def test_self_weight_reaches_the_nodes():

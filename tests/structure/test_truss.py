@@ -4,8 +4,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from framerel.errors import UnsolvedError
 from framerel.structure.truss import Truss
-from framerel.structure.truss_analysis import UnsolvedError, bar_forces
+from framerel.structure.truss_analysis import bar_forces
 from framerel.structure.truss_cuts import minimal_cut_sets
 
 

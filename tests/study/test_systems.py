@@ -90,6 +90,16 @@ def test_a_tie_that_may_buckle_under_uplift_counts_both_ways_at_every_minute(mea
     assert system.in_time(60.0, 1.0)["beta"] == pytest.approx([-special.ndtri(exact)] * 3, abs=0.005)
 
 
+def test_a_bar_that_form_cannot_fail_is_named():
+    pins = {name: {"x_m": x, "y_m": 3, "support": "pinned"} for name, x in (("A", 0), ("B", 4))}
+    bars = {"section": "CHS 60x4", "bars": {"hanger": ["A", "C"], "idle": ["B", "C"]}, "exposed": False}
+    changes = {"nodes": pins | {"C": {"x_m": 0, "y_m": 0}}, "groups": {"all": bars}, "scatter": None}
+    changes |= {"loads": [{"nodes": "C", "down_kN": 150, "factor": "p"}], "variables.p": LOAD}
+    found = truss_system("truss_x_braced_bare", changes | {"fire.duration_min": 2}).result(60.0)
+    assert [cut.components for cut in found.cut_sets] == [("hanger",)]
+    assert [warning[-5:] for warning in found.warnings] == ["idle."]
+
+
 def test_what_pruning_and_a_low_order_leave_out_is_bounded():
     light = {
         "loads": [{"nodes": ["B1", "B2", "B3", "B4", "B5"], "down_kN": 22}],
