@@ -14,12 +14,12 @@ import numpy as np
 from frames import hall, points
 
 import framerel
+from framerel.study.machines import open_evaluator
 from framerel.study.questions import Question
-from framerel.study.runner import Machines, open_evaluator
 
 
 def outcomes(study, sample):
-    with open_evaluator(study, Machines(2, folder=Path("runs/accuracy")), framerel.Progress()) as evaluator:
+    with open_evaluator(study, framerel.Progress(), 2, folder=Path("runs/accuracy")) as evaluator:
         return evaluator.evaluate(Question(study), "resistance", np.atleast_2d(sample))
 
 

@@ -15,8 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from framerel.limit_states.expression import Expression
-from framerel.reliability.methods import BatchFunction, Settings, run_method
-from framerel.reliability.variables import RandomVector
+from framerel.reliability.methods import run_method
+from framerel.reliability.settings import Settings
+from framerel.reliability.variables import BatchFunction, RandomVector
 from framerel.study.schema.variables import Variable, random_vector
 
 

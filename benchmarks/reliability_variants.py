@@ -15,7 +15,8 @@ from scipy import integrate, special, stats
 
 from framerel.limit_states.expression import Expression
 from framerel.reliability.distributions import exponential, normal
-from framerel.reliability.methods import Settings, run_method
+from framerel.reliability.methods import run_method
+from framerel.reliability.settings import Settings
 from framerel.reliability.variables import RandomVector
 
 tail = stats.norm.sf

@@ -8,7 +8,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from framerel.api import analyse, check, example, load_results, run
+    from framerel.api import analyse, check, example, load_design, load_results, make_report, run
     from framerel.design.api import compare, prescriptive_design, reliability_design, sweep
     from framerel.design.results import DesignResults
     from framerel.errors import InputError
@@ -33,7 +33,6 @@ if TYPE_CHECKING:
     from framerel.reliability.resistance_model import resistance_model
     from framerel.reliability.systems import system
     from framerel.report.results import Results
-    from framerel.report.write import make_report
     from framerel.study.examples import examples
     from framerel.study.execution import WorkerError
     from framerel.study.fire_inputs import read_coating, read_fire
@@ -59,6 +58,7 @@ __all__ = [
     "gamma",
     "gumbel",
     "importance",
+    "load_design",
     "load_results",
     "load_study",
     "lognormal",
@@ -93,13 +93,17 @@ _MODULES = (
     "study.examples",
     "study.fire_inputs",
     "study.execution",
+    "study.study",
+    "report.results",
+    "design.results",
     "api",
-    "report.write",
     "design.api",
 )
 
 
 def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return importlib.import_module("importlib.metadata").version("framerel")
     if name in __all__:
         for module in _MODULES:
             if name in (found := vars(importlib.import_module(f"framerel.{module}"))):

@@ -3,23 +3,23 @@
 import functools
 import math
 from collections.abc import Mapping, Sequence
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from framerel.design import results as designs
+from framerel.design.results import DesignResults
 from framerel.errors import InputError
-from framerel.report.results import Results
-from framerel.report.write import write_report
+from framerel.report.results import Results, page_of, write_report
 from framerel.study import atomic, record
 from framerel.study.examples import copy_example
+from framerel.study.heading import heading, origin
+from framerel.study.machines import open_evaluator
 from framerel.study.progress import Progress
 from framerel.study.questions import script_of, trace
-from framerel.study.runner import Machines, Run, check_plan, heading, open_evaluator, origin
+from framerel.study.runner import Run, check_plan
 from framerel.study.schema.header import ReliabilityTable
 from framerel.study.schema.messages import require_name
-from framerel.study.study import Study, load_study, naming, validate
-
-Location = str | PathLike[str]
+from framerel.study.study import Location, Study, loaded, naming, validate
 
 
 def example(name: str, folder: Location = ".") -> Path:
@@ -29,7 +29,7 @@ def example(name: str, folder: Location = ".") -> Path:
 
 def check(study: Study | Location) -> dict[str, Any]:
     """Check a study, and return what it describes."""
-    study = _loaded(study)
+    study = loaded(study)
     plan = study.header.reliability
     if study.means and (plan.time_min is not None or not study.in_fire):
         check_plan(study, plan)
@@ -55,7 +55,7 @@ def analyse(
     The sample is the means, or `sample` of the `run` in a folder: its number, or "design_point".
     `values` changes some variables. `script` names a stand-alone OpenSeesPy script to write.
     """
-    study = _loaded(study)
+    study = loaded(study)
     if (run is None) != (sample is None):
         raise InputError(
             "a stored sample needs both the run's folder and its number; give --run and --sample."
@@ -71,7 +71,7 @@ def analyse(
         study.case(point)
     if script is not None and Path(script).exists():
         raise InputError(f"{script} exists; move it, or choose another name for the script.")
-    with open_evaluator(study, Machines(1), Progress()) as evaluator:
+    with open_evaluator(study, Progress(), jobs=1) as evaluator:
         history = evaluator.call(functools.partial(trace, study, point))
         if script is not None:
             atomic.write_text(Path(script), evaluator.call(functools.partial(script_of, study, point)))
@@ -99,9 +99,7 @@ def run(
     `jobs` is the number of workers, by default one for each core.
     With `out`, evaluations and results are saved there, and a broken run goes on from where it stopped.
     """
-    from joblib import cpu_count
-
-    study, progress = _loaded(study), progress or Progress()
+    study, progress = loaded(study), progress or Progress()
     if isinstance(methods, str):
         methods = [name.strip().lower() for name in methods.split(",")]
     given: dict[str, Any] = {"methods": methods, "samples": samples, "time_min": time_min, "seed": seed}
@@ -115,10 +113,10 @@ def run(
     times = plan.compare_at_min if len(times_min) else ()
     check_plan(study, plan, times)
     folder = None if out is None else Path(out)
+    if folder and (folder / record.DESIGN).exists():
+        raise InputError(f"{folder} holds the results of a design; give the run a folder of its own.")
     # The evaluator holds the folder's lock, so the results are written before it closes.
-    with open_evaluator(
-        study, Machines(cpu_count() if jobs is None else jobs, scheduler, folder), progress
-    ) as evaluator:
+    with open_evaluator(study, progress, jobs, scheduler, folder) as evaluator:
         found = Run(study, plan, times, evaluator, progress).record()
         earlier = record.save(found, folder) if folder else None
         results = Results(found.summary, found.histories, found.samples, folder, earlier)
@@ -130,12 +128,45 @@ def run(
 
 def load_results(folder: Location) -> Results:
     """Read the results that a run saved."""
+    if (Path(folder) / record.DESIGN).exists():
+        raise InputError(f"{folder} holds the results of a design; read them with load_design.")
     found = record.load(Path(folder))
     return Results(found.summary, found.histories, found.samples, Path(folder))
 
 
-def _loaded(study: Study | Location) -> Study:
-    return study if isinstance(study, Study) else load_study(study)
+def load_design(folder: Location) -> DesignResults:
+    """Read the results that a design, a sweep or a comparison saved."""
+    if (Path(folder) / record.SUMMARY).exists():
+        raise InputError(f"{folder} holds the results of a run; read them with load_results.")
+    return designs.load(Path(folder))
+
+
+def make_report(folder: Location, *, pdf: bool = False) -> dict[str, Any]:
+    """Make the report, figures and tables of a run or a design again, from the results in its folder.
+
+    With `pdf`, each figure is also saved as PDF. Returns the verdict, the warnings and the files' paths.
+    """
+    folder = Path(folder)
+    results = load_design(folder) if (folder / record.DESIGN).exists() else load_results(folder)
+    try:
+        page, *files = write_report(results, folder, pdf=pdf)
+    except InputError:
+        raise
+    except (AttributeError, LookupError, TypeError, ValueError) as error:
+        raise InputError(
+            f"{folder}: no report can be made of these results ({error!r}). If they were edited, run the "
+            "study again; if not, this is a fault in framerel."
+        ) from error
+    verdict = page_of(results).verdict
+    return {
+        "format": record.FORMAT,
+        "verdict": verdict.headline,
+        "trustworthy": results.trustworthy,
+        "warnings": list(verdict.warnings),
+        "report": str(page),
+        "figures": [str(path) for path in files if path.parent.name == record.FIGURES],
+        "tables": [str(path) for path in files if path.parent.name == record.TABLES],
+    }
 
 
 def _stored_sample(study: Study, folder: Path, which: str) -> dict[str, float]:

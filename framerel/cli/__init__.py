@@ -1,11 +1,11 @@
 """The command line: arguments in, one library call, printing out."""
 
 import sys
-from importlib import metadata
 from typing import Annotated
 
 import typer
 
+import framerel
 from framerel.cli import design, fire, report, studies
 from framerel.cli.terminal import BAD_INPUT, INTERRUPTED, NO_ANSWER, fail
 from framerel.errors import InputError
@@ -28,7 +28,7 @@ for command in (
 
 def _version(asked: bool) -> None:
     if asked:
-        print(f"framerel {metadata.version('framerel')}")
+        print(f"framerel {framerel.__version__}")
         raise typer.Exit
 
 

@@ -104,10 +104,10 @@ def _labelled(paths: list[Path]) -> dict[str, Path]:
 
 
 def _show(results: "DesignResults", as_json: bool) -> None:
-    from framerel.design.page import design_page
+    from framerel.report.results import page_of
     from framerel.report.table import Table
 
-    page = design_page(results.summary)
+    page = page_of(results)
     warn(page.verdict.warnings)
     if as_json:
         show_json(results.summary)

@@ -5,18 +5,17 @@ from typing import Annotated
 
 import typer
 
+import framerel
 from framerel.cli.terminal import NO_ANSWER, Json, say, show_json, warn
 
 
 def report(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that `framerel run` wrote.")],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a run or a design.")],
     pdf: Annotated[bool, typer.Option("--pdf", help="Also save each figure as PDF.")] = False,
     as_json: Json = False,
 ) -> None:
     """Make the report, figures and tables again from stored results."""
-    from framerel.report import write
-
-    found = write.make_report(folder, pdf=pdf)
+    found = framerel.make_report(folder, pdf=pdf)
     warn(found["warnings"])
     if as_json:
         show_json(found)

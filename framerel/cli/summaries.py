@@ -5,15 +5,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from framerel.cli.terminal import number, say, show_pairs, show_table
+from framerel.report.words import NO_CROSSING
 
 _LEADING = 5
 _MAX_VARIABLES = 30
-_NO_CROSSING = {
-    "nothing_required": "none: the fire is so rare that nothing is required",
-    "never_below": "none: beta stays above the target",
-    "below_from_start": "none: beta is below the target before any heating",
-    "not_converged": "unknown: the method gave no answer near the target",
-}
 
 
 def show_study(found: Mapping[str, Any]) -> None:
@@ -159,7 +154,7 @@ def _critical(summary: Mapping[str, Any]) -> dict[str, str]:
         return "none" if value is None else f"{value:.2f}"
 
     def reached(value: float | None, status: str, unit: str) -> str:
-        return _NO_CROSSING[status] if value is None else f"{value:.1f} {unit}"
+        return NO_CROSSING[status].rstrip(".") if value is None else f"{value:.1f} {unit}"
 
     target = summary["target"]
     pairs = {"Target beta in fire": beta(target["beta"])}

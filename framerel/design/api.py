@@ -3,7 +3,6 @@
 import math
 import time as clock
 from collections.abc import Callable, Mapping, Sequence
-from os import PathLike
 from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
@@ -18,12 +17,12 @@ from framerel.design.variants import Keys, current_value, differences, variant, 
 from framerel.errors import InputError
 from framerel.reliability.results import plain
 from framerel.study import record
+from framerel.study.heading import heading, origin
+from framerel.study.machines import open_evaluator
 from framerel.study.progress import Progress
-from framerel.study.runner import Machines, check_plan, heading, open_evaluator, origin
+from framerel.study.runner import check_plan
 from framerel.study.schema.header import ReliabilityTable
-from framerel.study.study import Study, load_study, naming, validate
-
-Location = str | PathLike[str]
+from framerel.study.study import Location, Study, loaded, naming, validate
 
 _AS_GIVEN = "as given"
 _MAX_VARIANTS = 200
@@ -154,7 +153,7 @@ def _compared(
         sure = all(row["sampling"]["status"] == "converged" for row in rows)
         return {
             "status": "found" if sure else "unconfirmed",
-            "warnings": warnings,
+            "warnings": [*warnings, *(doubt for row in rows for doubt in row.pop("warnings"))],
             **extras,
             "variants": rows,
         }
@@ -181,7 +180,7 @@ def _side_by_side(bench: Bench, layers: Layers, goal: Target) -> dict[str, Any]:
             if math.isfinite(design["volume_l"]):
                 coated = layers.checked(list(design["thickness_mm"].values()))
                 design |= bench.assess(coated, f"R{rating:g}", attempt)
-                warnings += coated.warnings
+                warnings += [*coated.warnings, *design.pop("warnings")]
     summary = {"status": found["status"], "reliability": found, "prescriptive": prescribed or None}
     return _about(layers, warnings) | summary
 
@@ -206,7 +205,7 @@ def _prepared(study: Study | Location, options: Options) -> Study:
     """Return the study with the options in its [reliability] table, so that its variants have them too."""
     for name in options.keys() - Options.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {name!r}")
-    study = study if isinstance(study, Study) else load_study(study)
+    study = loaded(study)
     given = {key: options.get(key) for key in ("time_min", "samples", "seed")}
     changes: dict[Keys, Any] = {("reliability", k): value for k, value in given.items() if value is not None}
     return variant(study, changes) if changes else study
@@ -215,16 +214,12 @@ def _prepared(study: Study | Location, options: Options) -> Study:
 def _carry_out(
     task: str, study: Study, options: Options, work: Callable[[Bench], dict[str, Any]]
 ) -> DesignResults:
-    from joblib import cpu_count
-
     started, progress = clock.perf_counter(), options.get("progress") or Progress()
-    out, jobs = options.get("out"), options.get("jobs")
-    folder = None if out is None else Path(out)
+    folder = None if (out := options.get("out")) is None else Path(out)
     if folder and (folder / record.SUMMARY).exists():
         raise InputError(f"{folder} holds the results of a run; give the design a folder of its own.")
-    machines = Machines(cpu_count() if jobs is None else jobs, options.get("scheduler"), folder)
     # The evaluator holds the folder's lock, so the results are written before it closes.
-    with open_evaluator(study, machines, progress) as evaluator:
+    with open_evaluator(study, progress, options.get("jobs"), options.get("scheduler"), folder) as evaluator:
         found, plan = work(Bench(evaluator, progress)), study.header.reliability
         found["warnings"] = list(dict.fromkeys([*study.warnings, *found["warnings"]]))
         found["provenance"] = origin(study) | {
@@ -236,4 +231,4 @@ def _carry_out(
             {"format": FORMAT, "task": task, **heading(study), "time_min": plan.time_min, **found}
         )
         progress.stage("report", None)
-        return DesignResults(summary, folder, save(summary, folder) if folder else None)
+        return save(summary, folder) if folder else DesignResults(summary)

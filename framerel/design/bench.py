@@ -9,11 +9,11 @@ import numpy as np
 from scipy.special import ndtr
 
 from framerel.arrays import FloatArray
-from framerel.limit_states.case import Outcome
+from framerel.limit_states.case import Outcome, values_of
 from framerel.reliability.form import FormResult
-from framerel.reliability.results import Estimate, reliability_index
+from framerel.reliability.results import Estimate, beta_bounds
 from framerel.reliability.sampling import McsResult
-from framerel.study import targets
+from framerel.study import samples, targets
 from framerel.study.asking import Asker
 from framerel.study.execution import Evaluator
 from framerel.study.progress import Progress
@@ -22,28 +22,6 @@ from framerel.study.study import Study
 _SAMPLES, _SAMPLES_IN_ARRAYS = 2000, 20_000
 _FORM_BUDGET = 50  # analyses for each variable; at a corner between members, FORM would take thousands
 _ENOUGH_FAILURES = 50  # with fewer expected, importance sampling takes the place of Monte Carlo
-
-
-class _VariantAsker(Asker):
-    """Stores its answers under its own study's fingerprint, as the evaluator serves other studies too."""
-
-    def _ask(self, time: float | None, mode: str | None, points: FloatArray) -> Sequence[Outcome]:
-        question = self._question(time, mode)
-        return self.evaluator.evaluate(question, f"{self.study.fingerprint()}:{question.key}", points)
-
-
-def demand(study: Study) -> float:
-    """Return the time demand in s."""
-    return 60 * (study.header.reliability.time_min or 0.0)
-
-
-def p_flashover(study: Study) -> float:
-    return study.header.p_flashover
-
-
-def beta_interval(ci95: Sequence[float] | None) -> tuple[float, float]:
-    """Return the 95 % interval of beta from that of pf."""
-    return (reliability_index(ci95[1]), reliability_index(ci95[0])) if ci95 else (-math.inf, math.inf)
 
 
 @dataclass(frozen=True)
@@ -56,14 +34,13 @@ class Target:
     def total_beta(self, study: Study) -> float | None:
         if not isinstance(self.given, str):
             return self.given if self.total else None
-        flashover = study.header.flashover
-        return targets.targets(flashover.years if flashover else 50.0)[f"EN 1990 {self.given}"]
+        return targets.class_beta(self.given, study.header.years)
 
     def beta(self, study: Study) -> float:
         """Return the beta needed given flashover: minus infinity if the fire is too rare to need any."""
         if (total := self.total_beta(study)) is None:
             return float(self.given)
-        needed = targets.required_beta(total, p_flashover(study))
+        needed = targets.required_beta(total, study.header.p_flashover)
         return -math.inf if needed is None else needed
 
     def summary(self, study: Study) -> dict[str, Any]:
@@ -77,7 +54,7 @@ class Bench:
     progress: Progress
 
     def asker(self, study: Study) -> Asker:
-        return _VariantAsker(study, self.evaluator, self.progress)
+        return Asker(study, self.evaluator, self.progress, f"{study.fingerprint()}:")
 
     def samples(self, study: Study) -> int:
         default = _SAMPLES_IN_ARRAYS if self.asker(study).in_arrays or not study.in_fire else _SAMPLES
@@ -91,7 +68,7 @@ class Bench:
         if near and len(near.design_point_u) == len(space):
             start = space.to_physical(np.clip(near.design_point_u, -5, 5))
             settings = replace(settings, start=space.named(start), design_points=1)
-        result = self.asker(study).solve("form", demand(study), settings, {})
+        result = self.asker(study).solve("form", study.header.reliability.demand, settings, {})
         assert isinstance(result, FormResult)
         return result
 
@@ -103,26 +80,41 @@ class Bench:
         method, settings = "importance" if rare else "mcs", study.header.reliability.settings()
         settings = replace(settings, samples=count, target_cov=None, seed=settings.seed + attempt)
         self.progress.stage(f"{label}: sampling", count)
-        sampled = asker.solve(method, demand(study), settings, {"form": form})
+        sampled = asker.solve(method, study.header.reliability.demand, settings, {"form": form})
         assert isinstance(sampled, Estimate)
-        times = None
-        if study.in_fire and isinstance(sampled, McsResult):
-            times = np.array([outcome.value for outcome in asker.again(sampled.points)])
-        found = describe(study, form, sampled, times)
+        outcomes = asker.again(sampled.points) if study.in_fire and isinstance(sampled, McsResult) else ()
+        found = describe(asker, form, sampled, outcomes)
         found["sampling"] |= {"method": method, "seed": settings.seed}
         return found
 
 
-def describe(study: Study, form: FormResult, sampled: Estimate, times: FloatArray | None) -> dict[str, Any]:
-    """Return what is said of every variant. `times` are the samples' t_R, where they are known."""
-    flashover, p = study.header.flashover, p_flashover(study)
-    summary = sampled.summary()
-    summary |= targets.totals(summary, p, targets.targets(flashover.years) if flashover else {})
-    summary["beta_ci95"] = beta_interval(sampled.ci95)
-    summary["pf_before_heating"] = None if times is None else float(np.mean(times == 0))
+def describe(
+    asker: Asker, form: FormResult, sampled: Estimate, outcomes: Sequence[Outcome]
+) -> dict[str, Any]:
+    """Return what is said of every variant. `outcomes` are the samples' t_R, where they are known."""
+    header, summary = asker.study.header, sampled.summary()
+    summary |= targets.totals(summary, header.p_flashover, targets.goals(header))
+    summary["beta_ci95"] = beta_bounds(sampled.ci95 or (0.0, 1.0))
+    summary["pf_before_heating"] = _before_heating(values_of(outcomes)) if outcomes else None
     return {
-        "time_min": study.header.reliability.time_min,
-        "p_flashover": p,
+        "time_min": header.reliability.time_min,
+        "p_flashover": header.p_flashover,
         "form": {key: getattr(form, key) for key in ("status", "beta", "pf", "warnings")},
         "sampling": summary,
+        "warnings": _doubts(asker, form, outcomes) if asker.study.in_fire else [],
     }
+
+
+def _before_heating(resistance: FloatArray) -> float | None:
+    """Return the share that fails cold, or None if unresolved samples leave it open."""
+    found = samples.failed_by(resistance, 0.0)
+    return {"no_failures": 0.0, "all_failed": 1.0}.get(found["status"], found["pf"])
+
+
+def _doubts(asker: Asker, form: FormResult, outcomes: Sequence[Outcome]) -> list[str]:
+    """Return the model's warnings about the modes of the sampled failures, or else that of the likeliest."""
+    study = asker.study
+    if not (shares := samples.mode_shares(outcomes, study.header.reliability.demand)):
+        point = form.design_point or study.means
+        shares = {asker.resistances(np.array([list(point.values())]))[0].mode: 1.0}
+    return study.model().doubts(shares)

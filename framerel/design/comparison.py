@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from framerel.arrays import FloatArray
-from framerel.design.bench import Bench, demand, describe
+from framerel.design.bench import Bench, describe
+from framerel.limit_states.case import values_of
 from framerel.reliability.problem import generator, standard_normal
 from framerel.reliability.results import Z95
 from framerel.reliability.sampling import estimate
@@ -25,14 +26,14 @@ def compare_variants(bench: Bench, studies: Mapping[str, Study]) -> list[dict[st
     u = standard_normal(plan.sampler, count, len(names), generator(plan.seed, "mcs"))
     rows, margins = [], []
     for label, study in studies.items():
-        asker, times = bench.asker(study), None
+        asker = bench.asker(study)
         points = study.space.to_physical(u[:, [names.index(name) for name in study.space.names]])
         bench.progress.stage(f"{label}: sampling", count)
-        if study.in_fire:
-            times = np.array([outcome.value for outcome in asker.resistances(points)])
-        margins.append(asker.margin(0.0)(points) if times is None else times - demand(study))
+        outcomes = asker.resistances(points) if study.in_fire else ()
+        demand = study.header.reliability.demand
+        margins.append(values_of(outcomes) - demand if outcomes else asker.margin(demand)(points))
         bench.progress.stage(f"{label}: FORM", None)
-        row = describe(study, bench.form(study), estimate(margins[-1] <= 0, np.isnan(margins[-1])), times)
+        row = describe(asker, bench.form(study), estimate(margins[-1] <= 0, np.isnan(margins[-1])), outcomes)
         row["difference"] = paired_difference(margins[0], margins[-1]) if len(margins) > 1 else None
         rows.append({"name": label, "study_sha256": study.fingerprint(), **row})
     return rows
@@ -42,7 +43,8 @@ def paired_difference(before: FloatArray, after: FloatArray) -> dict[str, Any]:
     """Return the change of pf between two sets of margins for the same samples.
 
     Only samples whose fate changes carry any error. The interval is Wald's with one added to both their
-    counts, and an unresolved sample counts against each end of it.
+    counts, and an unresolved sample counts against each end of it. The change itself is withheld if
+    those samples could matter more than the sampling error.
     """
     count = len(before)
     lost, saved = int(((before > 0) & (after <= 0)).sum()), int(((before <= 0) & (after > 0)).sum())
@@ -56,8 +58,11 @@ def paired_difference(before: FloatArray, after: FloatArray) -> dict[str, Any]:
         return min(up - down + Z95 * math.sqrt((up + down - (up - down) ** 2) / (count + 2)), 1.0)
 
     low, high = -upper(most_saved, lost), upper(most_lost, saved)
+    resolved = int((~np.isnan(before) & ~np.isnan(after)).sum())
+    error = (upper(lost, saved) + upper(saved, lost)) / 2
+    told = resolved and (most_lost - lost + most_saved - saved) / count <= error
     return {
-        "pf": (lost - saved) / count,
+        "pf": (lost - saved) / resolved if told else None,
         "ci95": [low, high],
         "newly_failed": lost,
         "newly_safe": saved,

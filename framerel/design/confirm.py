@@ -69,5 +69,5 @@ def confirmed(
         "target": target.summary(proposal.study),
         **found,
         "attempts": attempts,
-        "warnings": [*proposal.study.warnings, *[note] * too_strong],
+        "warnings": [*proposal.study.warnings, *found["warnings"], *[note] * too_strong],
     }

@@ -128,7 +128,7 @@ def _layer(study: Study, model: FireModel, steel: Steel) -> Layer:
     product = product or products[0]
     require_name("design.protection", product, products, "coating, board or spray")
     built, table = model.protection[product].build(study.files), model.protection[product].table(study.files)
-    listed = (1e3 * table.columns[3].min(), 1e3 * table.columns[3].max()) if table else _BOARD_RANGE
+    listed = table.range_mm if table else _BOARD_RANGE
     thinnest, thickest = (round(float(mm), 6) for mm in options.thickness_range_mm or listed)
     return Layer(
         steel,

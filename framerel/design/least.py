@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from framerel.arrays import FloatArray
-from framerel.design.bench import Bench, Target, demand
+from framerel.design.bench import Bench, Target
 from framerel.design.confirm import Proposal, State, confirmed
 from framerel.design.descent import STEPS, Descent
 from framerel.design.layers import Layers
@@ -59,7 +59,7 @@ class _Search:
     def __init__(self, bench: Bench, layers: Layers, needed: float) -> None:
         self.bench, self.layers, self.needed = bench, layers, needed
         study, first = layers.study, [layers.each[group[0]] for group in layers.groups]
-        self.trial = _Trial(layers, tuple(study.means), demand(study))
+        self.trial = _Trial(layers, tuple(study.means), study.header.reliability.demand)
         self.key = repr(("trial", self.trial.time, [(each.steel.key, each.product) for each in layers.each]))
         self.group_of = np.zeros(len(layers.each), dtype=int)
         for number, group in enumerate(layers.groups):

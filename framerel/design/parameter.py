@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize
 
-from framerel.design.bench import Bench, Target, demand
+from framerel.design.bench import Bench, Target
 from framerel.design.confirm import Proposal, State, confirmed
 from framerel.design.variants import current_value, parse_key, with_value
 from framerel.errors import InputError
@@ -31,8 +31,7 @@ def search_range(study: Study, key: str, between: Sequence[float] | None) -> tup
     value, keys = current_value(study, key), parse_key(key)
     if between is None and value and keys[::2] == ("protection", "thickness_mm"):
         table = study.model().protection[str(keys[1])].table(study.files)
-        listed = (1e3 * table.columns[3].min(), 1e3 * table.columns[3].max()) if table else None
-        between = study.header.design.thickness_range_mm or listed
+        between = study.header.design.thickness_range_mm or (table.range_mm if table else None)
     if between is None and not value:
         raise InputError(f"{study.name}: {key} has no value to start from; check it, or give --between.")
     ends = sorted(map(float, between if between is not None else (0.5 * (value or 0), 2 * (value or 0))))
@@ -71,7 +70,7 @@ def solve(bench: Bench, study: Study, key: str, ends: tuple[float, float], targe
             if math.isnan(over):
                 # The sign of beta is known even so: it is that of the margin at the medians.
                 medians = variant.space.to_physical(np.zeros((1, len(variant.space))))
-                margin = float(bench.asker(variant).margin(demand(variant))(medians)[0])
+                margin = float(bench.asker(variant).margin(variant.header.reliability.demand)(medians)[0])
                 if not margin * aim < 0:
                     raise _NoAnswerError(value)
                 over = math.copysign(_FAR, margin)

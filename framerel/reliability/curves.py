@@ -6,8 +6,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, special
 
-from framerel.arrays import FloatArray
-
 
 @dataclass(frozen=True)
 class LognormalCurve:
@@ -17,10 +15,6 @@ class LognormalCurve:
     sigma: float
     max_error: float
     """The largest difference in pf from the data. Failure before heating and survival both make it large."""
-
-    def __call__(self, time: ArrayLike) -> FloatArray:
-        with np.errstate(divide="ignore"):
-            return special.ndtr(np.log(np.asarray(time, dtype=float) / self.median) / self.sigma)
 
 
 def fit_lognormal(time: ArrayLike, pf: ArrayLike) -> LognormalCurve | None:

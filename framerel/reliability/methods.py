@@ -15,8 +15,6 @@ from framerel.reliability.subset import subset_simulation
 from framerel.reliability.surrogate import active_learning
 from framerel.reliability.variables import BatchFunction, RandomVector
 
-__all__ = ["METHODS", "BatchFunction", "Result", "Settings", "run_method"]
-
 METHODS = ("form", "sorm", "mcs", "importance", "subset", "surrogate", "auto")
 
 _STANDALONE: dict[str, Callable[[BatchFunction, RandomVector, Settings], Result]] = {

@@ -9,22 +9,15 @@ from matplotlib.axes import Axes
 
 from framerel.report import style
 from framerel.report.evidence import contradicted, copies
-from framerel.report.methods import flattened
 from framerel.report.page import Block
 from framerel.report.style import Chart
-from framerel.report.table import Column, Table, pairs
-from framerel.report.words import fixed, method_name, probability, sentence
+from framerel.report.table import Column, Table, flattened, pairs
+from framerel.report.words import NO_CROSSING, fixed, method_name, probability, sentence
 from framerel.study.record import Record
 
 Curves = Mapping[str, tuple[Sequence[float], Sequence[float | None]]]
 
 _HIGHEST = 10.0  # a larger beta would only flatten the part that matters
-_NO_CROSSING = {
-    "nothing_required": "The fire is so rare that nothing is required.",
-    "never_below": "β stays above the target.",
-    "below_from_start": "β is below the target before any heating.",
-    "not_converged": "The method gave no answer near the target.",
-}
 _one_decimal = partial(fixed, digits=1)
 
 
@@ -72,7 +65,7 @@ def critical_temperature(record: Record) -> list[Block]:
     cases = {f"The target, by {method_name(name)}": critical["by_method"][name] for name in methods}
     cases |= {f"{name}, by {method_name(methods[0])}": each for name, each in critical["by_class"].items()}
     rows = [
-        (name, each["temperature_C"], _NO_CROSSING.get(each["status"], "")) for name, each in cases.items()
+        (name, each["temperature_C"], NO_CROSSING.get(each["status"], "")) for name, each in cases.items()
     ]
     if usual is not None:
         rows.append(("Conventional, from characteristic values", usual, ""))
@@ -106,7 +99,7 @@ def _reductions(others: Mapping[str, Any]) -> Table:
 
 
 def _ending(status: str, crossing: float | None, unit: str) -> str:
-    return _NO_CROSSING[status] if crossing is None else f"β falls below the target at {crossing:.1f} {unit}."
+    return NO_CROSSING[status] if crossing is None else f"β falls below the target at {crossing:.1f} {unit}."
 
 
 def _draw(

@@ -9,9 +9,12 @@ from framerel.arrays import FloatArray
 from framerel.errors import InputError
 from framerel.fire.nominal import iso834
 from framerel.fire.record import FireRecord
+from framerel.report.style import BLUE, RED, literal
 from framerel.steel.coating import LoadingTable, eccs_resistance
+from framerel.study import atomic
 
 _POINTS = 4000
+_TITLE = 70  # characters
 
 
 def plot_fire(record: FireRecord, path: Path) -> None:
@@ -20,14 +23,17 @@ def plot_fire(record: FireRecord, path: Path) -> None:
     figure = Figure(figsize=(7, 4 if fire.interface is None else 5.5), layout="constrained")
     heights = [3] if fire.interface is None else [3, 1]
     axes = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
-    for role, curve, colour in (("cold", fire.cold, "tab:blue"), ("gas", fire.hot, "tab:red")):
+    for role, curve, colour, dash in (("cold", fire.cold, BLUE, "--"), ("gas", fire.hot, RED, "-")):
         if curve is not None:
             axes[0].plot(
-                *_thinned(fire.time / 60, curve), color=colour, label=_plain(record.channels[role].name)
+                *_thinned(fire.time / 60, curve),
+                color=colour,
+                linestyle=dash,
+                label=literal(record.channels[role].name),
             )
     time = fire.end * np.linspace(0, 1, 200) ** 2
     axes[0].plot(time / 60, iso834(time), color="grey", linestyle=":", label="ISO 834")
-    axes[0].set(title=_plain(Path(record.name).name), ylabel="Gas temperature (°C)", ylim=(0, None))
+    axes[0].set(title=literal(Path(record.name).name, _TITLE), ylabel="Gas temperature (°C)", ylim=(0, None))
     axes[0].legend()
     if fire.interface is not None:
         axes[1].plot(*_thinned(fire.time / 60, fire.interface), color="black")
@@ -51,12 +57,8 @@ def plot_coating(table: LoadingTable, path: Path) -> None:
     right.axhline(0, color="black", linewidth=0.8)
     right.set(title="Above zero, the fit is unsafe", xlabel="Thickness (mm)", ylabel="Error in time (%)")
     figure.colorbar(dots, ax=right, label="Section factor (1/m)")
-    figure.suptitle(_plain(Path(table.name).name))
+    figure.suptitle(literal(Path(table.name).name, _TITLE))
     _save(figure, path)
-
-
-def _plain(label: str) -> str:
-    return label.replace("$", r"\$").lstrip("_")  # matplotlib reads the first as maths, and hides the second
 
 
 def _thinned(x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -73,7 +75,4 @@ def _save(figure: Figure, path: Path) -> None:
         raise InputError(f"{path} is no name for a figure; end it in .png, .svg or .pdf.")
     for axes in figure.axes:
         axes.grid(alpha=0.3)
-    try:
-        figure.savefig(path, dpi=150)
-    except OSError as error:
-        raise InputError(f"{path} cannot be written ({error.strerror}); check its folder.") from None
+    atomic.write_file(path, lambda draft: figure.savefig(draft, dpi=150))

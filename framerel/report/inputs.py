@@ -3,9 +3,8 @@
 import json
 from collections.abc import Iterator, Mapping
 
-from framerel.report.methods import flattened
 from framerel.report.page import Block, Items, Listing
-from framerel.report.table import Column, Table, pairs
+from framerel.report.table import Column, Table, flattened, pairs
 from framerel.report.units import variable_units
 from framerel.report.words import probability, spaced, years
 from framerel.study.record import Record

@@ -1,7 +1,6 @@
 """What each method found, and how it got there."""
 
 import math
-from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
@@ -14,7 +13,7 @@ from framerel.report import style
 from framerel.report.evidence import CODE, Summary, answers, contradicted, copies, intervals, leading_targets
 from framerel.report.page import Block, Items
 from framerel.report.style import Chart, literal
-from framerel.report.table import Column, Table, cell_text, pairs
+from framerel.report.table import Column, Table, flattened, pairs
 from framerel.report.words import fixed, method_name, probability, sentence, spaced
 from framerel.study.record import Record
 
@@ -26,7 +25,6 @@ _SHOWN_ELSEWHERE = {
     *("before_heating", "unresolved_samples", "steps", "methods", "progressive", "one_copy", "copies"),
     *("components", "correlation", "cut_sets", "bars", "lost_bars", "ditlevsen_bounds"),
 }
-_LONGEST_LIST = 12
 
 
 def results_table(summary: Summary) -> Table:
@@ -103,20 +101,6 @@ def methods(record: Record) -> list[Block]:
             Table("unresolved", caption, (Column("sample", "Sample"), Column("note", "Why")), listed)
         )
     return blocks
-
-
-def flattened(data: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Yield the single values and short lists of nested data, each with its path as a label."""
-    for key, value in data.items():
-        label = prefix + spaced(key)
-        if isinstance(value, Mapping):
-            if len(value) <= _LONGEST_LIST:
-                yield from flattened(value, f"{label}, ")
-        elif isinstance(value, list):
-            if 0 < len(value) <= _LONGEST_LIST and all(isinstance(v, str | int | float) for v in value):
-                yield label, ", ".join(map(cell_text, value))
-        elif value is not None:
-            yield label, value
 
 
 def _leading(point: Summary) -> str:

@@ -16,7 +16,7 @@ from framerel.report import (
 )
 from framerel.report.evidence import all_targets
 from framerel.report.page import Block, Page, Section
-from framerel.report.table import Column, Table, pairs
+from framerel.report.table import Column, Table, flattened, pairs
 from framerel.report.truss_drawing import truss_chart
 from framerel.report.verdict import judge
 from framerel.report.words import fixed
@@ -41,7 +41,7 @@ def _truss(record: Record) -> list[Block]:
 
 
 def _further(record: Record) -> list[Block]:
-    rows = list(methods.flattened({key: each for key, each in record.summary.items() if key not in _SHOWN}))
+    rows = list(flattened({key: each for key, each in record.summary.items() if key not in _SHOWN}))
     return [pairs("further_results", "Results of this kind of study.", rows)] if rows else []
 
 

@@ -2,14 +2,17 @@
 
 import csv
 import io
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
+
+from framerel.report.words import spaced
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _FORMULA_SIGNS = ("=", "+", "-", "@")
+_LONGEST_LIST = 12
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,20 @@ class Table:
 def pairs(name: str, caption: str, rows: Sequence[tuple[str, Any]]) -> Table:
     """Return a table of labelled values, which has no headings on the page."""
     return Table(name, caption, (Column("item"), Column("value")), rows)
+
+
+def flattened(data: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Yield the single values and short lists of nested data, each with its path as a label."""
+    for key, value in data.items():
+        label = prefix + spaced(key)
+        if isinstance(value, Mapping):
+            if len(value) <= _LONGEST_LIST:
+                yield from flattened(value, f"{label}, ")
+        elif isinstance(value, list):
+            if 0 < len(value) <= _LONGEST_LIST and all(isinstance(v, str | int | float) for v in value):
+                yield label, ", ".join(map(cell_text, value))
+        elif value is not None:
+            yield label, value
 
 
 def cell_text(value: object) -> str:

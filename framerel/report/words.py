@@ -4,6 +4,12 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+NO_CROSSING = {
+    "nothing_required": "The fire is so rare that nothing is required.",
+    "never_below": "β stays above the target.",
+    "below_from_start": "β is below the target before any heating.",
+    "not_converged": "The method gave no answer near the target.",
+}
 _METHODS = {
     "form": "FORM",
     "sorm": "SORM",

@@ -84,6 +84,11 @@ class LoadingTable:
         """Four rows: section factor, critical temperature, rating and thickness."""
         return np.array(self.entries, dtype=float).T
 
+    @property
+    def range_mm(self) -> tuple[float, float]:
+        """The thinnest and the thickest coat."""
+        return float(1e3 * self.columns[3].min()), float(1e3 * self.columns[3].max())
+
     @cached_property
     def fitted(self) -> BoolArray:
         """Which entries the fit uses.
@@ -178,7 +183,7 @@ class LoadingTable:
 
     def summary(self) -> dict[str, Any]:
         """Return what was read and fitted, as plain JSON data."""
-        factor, temperature, rating, thickness = self.columns
+        factor, temperature, rating, _ = self.columns
         return {
             "format": 1,
             "file": self.name,
@@ -188,7 +193,7 @@ class LoadingTable:
             "ratings_min": (np.unique(rating) / 60).tolist(),
             "critical_temperatures_C": np.unique(temperature).tolist(),
             "section_factor_range_per_m": [float(factor.min()), float(factor.max())],
-            "thickness_range_mm": [float(thickness.min() * 1e3), float(thickness.max() * 1e3)],
+            "thickness_range_mm": list(self.range_mm),
             "conductivity_W_mK": self.fit.reference,
             "thickness_power": self.fit.thickness_power,
             "section_power": self.fit.section_power,

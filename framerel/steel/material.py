@@ -66,13 +66,3 @@ def ellipse(fy: FloatArray, fp: FloatArray, modulus: FloatArray) -> tuple[FloatA
     reach = YIELD_STRAIN - fp / modulus
     c = (fy - fp) ** 2 / (reach * modulus - 2 * (fy - fp))
     return np.sqrt(reach * (reach + c / modulus)), np.sqrt(c * reach * modulus + c**2), c
-
-
-def stress(strain: ArrayLike, theta: ArrayLike, fy: float, modulus: float = ELASTIC_MODULUS) -> FloatArray:
-    """Return the stress in Pa on first loading, Figure 3.1, for strains up to 15 % and below 1200 °C."""
-    size = np.abs(np.asarray(strain, dtype=float))
-    fp, hot_modulus = fy * k_p(theta), modulus * k_E(theta)
-    a, b, c = ellipse(fy * k_y(theta), fp, hot_modulus)
-    to_go = np.clip(YIELD_STRAIN - size, 0, a)
-    curved = fp - c + b / a * np.sqrt(a**2 - to_go**2)
-    return np.sign(strain) * np.where(size * hot_modulus <= fp, size * hot_modulus, curved)

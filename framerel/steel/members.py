@@ -13,8 +13,6 @@ from framerel.steel.hollow import Hollow
 from framerel.steel.material import POISSON
 from framerel.steel.sections import ISection
 
-FIRE_EPSILON = 0.85  # 4.2.2(1)
-
 
 @dataclass(frozen=True)
 class Profile:
@@ -31,7 +29,7 @@ class Profile:
 def profile(section: ISection | Hollow, grade: float, sides: int = 4) -> Profile:
     """Return the profile, classified in compression (EN 1993-1-1, Table 5.2) for a nominal fy in Pa."""
     eps = resistance.epsilon(np.asarray(grade))
-    hot = FIRE_EPSILON * eps
+    hot = resistance.FIRE_EPSILON * eps
     if isinstance(section, ISection):
         slender = (
             section.web_flat / section.t_w > 42 * hot or section.flange_outstand / section.t_f > 14 * hot

@@ -11,6 +11,7 @@ from framerel.arrays import BoolArray, FloatArray
 from framerel.steel.material import ELASTIC_MODULUS, REFERENCE_YIELD
 from framerel.steel.sections import ISection
 
+FIRE_EPSILON = 0.85  # on epsilon, EN 1993-1-2:2005, 4.2.2(1)
 TINY = 1e-30  # keeps 0/0 out of ratios of forces
 
 
@@ -133,7 +134,7 @@ def utilisations(
     strength, proof = cold.fy * k_y, cold.fy * k_p02
     hot_eps = cold.eps * np.sqrt(k_E / k_y)
     plastic, slender = classify(
-        section, 0.85 * cold.eps if constant_epsilon else hot_eps, strength, compression, moment
+        section, FIRE_EPSILON * cold.eps if constant_epsilon else hot_eps, strength, compression, moment
     )
 
     squash = section.area * strength

@@ -10,7 +10,10 @@ import numpy as np
 
 from framerel.arrays import FloatArray
 from framerel.limit_states.case import Outcome, values_of
-from framerel.reliability.methods import BatchFunction, Result, Settings, run_method
+from framerel.reliability.methods import run_method
+from framerel.reliability.results import Result
+from framerel.reliability.settings import Settings
+from framerel.reliability.variables import BatchFunction
 from framerel.study.batches import Batch
 from framerel.study.execution import Evaluator
 from framerel.study.progress import Progress
@@ -25,9 +28,13 @@ _IMPOSSIBLE = "an impossible sample or a failed analysis; `framerel analyse --sa
 
 
 class Asker:
-    """Samples go to the workers one by one and are stored, unless whole arrays of them are quicker."""
+    """Samples go to the workers one by one and are stored, unless whole arrays of them are quicker.
 
-    def __init__(self, study: Study, evaluator: Evaluator, progress: Progress) -> None:
+    Studies that share an evaluator keep their stored answers apart by a `prefix` on their questions.
+    """
+
+    def __init__(self, study: Study, evaluator: Evaluator, progress: Progress, prefix: str = "") -> None:
+        self._prefix = prefix
         self.study, self.evaluator, self.progress = study, evaluator, progress
         self.batch, kind = Batch.of(study), KINDS[study.header.kind]
         self.in_arrays = issubclass(kind, BatchModel) and not self.batch.shaping
@@ -90,7 +97,7 @@ class Asker:
 
     def _ask(self, time: float | None, mode: str | None, points: FloatArray) -> Sequence[Outcome]:
         question = self._question(time, mode)
-        return self.evaluator.evaluate(question, question.key, points)
+        return self.evaluator.evaluate(question, self._prefix + question.key, points)
 
     def _each(self, function: Callable[[FloatArray], T], points: FloatArray) -> list[T]:
         answers = []

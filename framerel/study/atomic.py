@@ -68,7 +68,7 @@ def write_error(path: Path, error: OSError) -> InputError:
     if error.errno in _NO_ROOM:
         return InputError(
             f"{path}: the disk is full, or a quota is used up. Free some space and give the same command "
-            "again; what was saved before is intact."
+            f"again. What was saved before is intact, in its folder or under {EARLIER}/ there."
         )
     return InputError(f"{path}: cannot be written ({error.strerror or error}). Choose another place for it.")
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from scipy import optimize, special
 
-from framerel.reliability.methods import Settings
 from framerel.reliability.results import Estimate, reliability_index
 from framerel.reliability.sampling import McsResult
+from framerel.reliability.settings import Settings
 from framerel.reliability.systems_normal import any_of_equal
 from framerel.study.asking import Asker
 from framerel.study.execution import WorkerError

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 FORMAT = 1  # of summary.json and of the files beside it
 SUMMARY, HISTORIES, SAMPLES = "summary.json", "histories.json", "samples.csv"
+DESIGN = "design.json"  # stands in place of the summary in the folder of a design
 FIGURES, TABLES, REPORT = "figures", "tables", "report.html"
 _TEXT = ("governing_mode", "governing_member", "note")
 
@@ -49,9 +50,11 @@ def load(folder: Path) -> Record:
     """Read what `save` wrote."""
     import pandas as pd
 
-    summary = _read_json(folder / SUMMARY, "results")
+    summary = read_json(folder / SUMMARY, "results", FORMAT)
     histories = (
-        _read_json(folder / HISTORIES, "histories")["histories"] if (folder / HISTORIES).exists() else {}
+        read_json(folder / HISTORIES, "histories", FORMAT)["histories"]
+        if (folder / HISTORIES).exists()
+        else {}
     )
     samples = None
     if (path := folder / SAMPLES).exists():
@@ -75,16 +78,17 @@ def _unguarded(column: "pd.Series") -> "pd.Series":
     return column.replace("", "nan").map(float)
 
 
-def _read_json(path: Path, needed: str) -> dict[str, Any]:
+def read_json(path: Path, needed: str, version: int) -> dict[str, Any]:
+    """Return a saved result that has the key `needed` and the format `version`."""
     content = read_bytes(path)
     try:
         data = json.loads(content)
     except ValueError:
         data = None
     if not isinstance(data, dict) or "format" not in data or needed not in data:
-        raise InputError(f"{path} is not a result of framerel; name a folder that `framerel run` wrote.")
-    if data["format"] != FORMAT:
+        raise InputError(f"{path} is not a result of framerel; name a folder that framerel wrote.")
+    if data["format"] != version:
         raise InputError(
-            f"{path} has format {data['format']}, and this framerel reads {FORMAT}; upgrade framerel."
+            f"{path} has format {data['format']}, and this framerel reads {version}; upgrade framerel."
         )
     return data

@@ -1,25 +1,22 @@
 """Runs a study's methods and gathers the results."""
 
 import functools
-import hashlib
-import json
 import time as clock
-from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import replace
 from typing import Any
 
 from framerel.errors import InputError
 from framerel.limit_states.case import Outcome, values_of
 from framerel.reliability.form import FormResult
-from framerel.reliability.methods import METHODS, Result
-from framerel.reliability.results import contradicts, plain
+from framerel.reliability.methods import METHODS
+from framerel.reliability.results import Result, contradicts, plain
 from framerel.reliability.sampling import McsResult
 from framerel.reliability.sensitivity import variance_shares
-from framerel.study import member, provenance, samples, targets
+from framerel.study import member, samples, targets
 from framerel.study.asking import Asker
 from framerel.study.execution import Evaluator, WorkerError
+from framerel.study.heading import heading, origin
 from framerel.study.progress import Progress
 from framerel.study.progressive import with_progressive
 from framerel.study.questions import trace
@@ -32,25 +29,6 @@ from framerel.study.system_truss import TrussSystem
 
 _OVER_TIME = ("form", "sorm")
 _METHODS = (*METHODS, "system")
-_DESIGN_LIFE = 50.0  # years, of the targets of a fire that is taken as certain
-
-
-@dataclass(frozen=True)
-class Machines:
-    """Where samples are evaluated and kept."""
-
-    jobs: int
-    scheduler: str | None = None
-    folder: Path | None = None
-
-
-def open_evaluator(study: Study, machines: Machines, progress: Progress) -> Evaluator:
-    identity = json.dumps([study.fingerprint(), provenance.numerical_identity()])
-    timeout = study.header.reliability.timeout_s or (1800 if study.reference else 120)
-    fingerprint = hashlib.sha256(identity.encode()).hexdigest()
-    return Evaluator(
-        machines.folder, fingerprint, machines.jobs, machines.scheduler, timeout, progress.advance
-    )
 
 
 def check_plan(study: Study, plan: ReliabilityTable, times: Sequence[float] = ()) -> None:
@@ -88,15 +66,12 @@ class Run:
         self.study, self.plan, self.times = study, plan, times
         self.evaluator, self.progress = evaluator, progress
         self.settings = plan.settings()
-        self.demand = 60 * (plan.time_min or 0.0)
+        self.demand = plan.demand
         self.warnings = list(study.warnings)
         self.asker = Asker(study, evaluator, progress)
         self.extras: dict[str, Any] = {}
-        flashover = study.header.flashover
         self.p_flashover = study.header.p_flashover
-        self.required = targets.required_by_class(
-            self.p_flashover, flashover.years if flashover else _DESIGN_LIFE
-        )
+        self.required = targets.required_by_class(self.p_flashover, study.header.years)
         self.target = self.required[plan.target] if isinstance(plan.target, str) else plan.target
 
     def record(self) -> Record:
@@ -124,7 +99,7 @@ class Run:
             self.extras["sobol"] = self._sobol(self.plan.sobol_samples)
 
         p_flashover = self.p_flashover
-        goals = targets.targets(header.flashover.years) if header.flashover else {}
+        goals = targets.goals(header)
         found = {name: result.summary() for name, result in results.items()}
         for name, each in found.items():
             # Of the answers that are withheld, only direct sampling's bounds still hold.
@@ -163,7 +138,10 @@ class Run:
             keys = ("status", "t_R_min", "governing_mode", "governing_member")
             summary["analyses"] = {at: {key: each[key] for key in keys} for at, each in histories.items()}
             summary |= study.model().extras(study.files)
-            self.warnings += study.model().doubts(_mode_shares(summary))
+            likeliest = {each["governing_mode"]: 1.0 for each in list(histories.values())[-1:]}
+            self.warnings += study.model().doubts(
+                samples.mode_shares(outcomes or (), self.demand) or likeliest
+            )
         summary["warnings"] = list(dict.fromkeys(self.warnings))
         summary["provenance"] = origin(study) | {
             "reliability": self.plan.model_dump(),
@@ -254,39 +232,6 @@ class Run:
                 self.warnings.append(f"There is no history at the {label}. {error}")
             self.progress.advance(1)
         return histories
-
-
-def heading(study: Study) -> dict[str, Any]:
-    """Return what any result says about its study."""
-    header = study.header
-    inputs = study.model().describe(study.files) if study.in_fire else {"g": study.expression().text}
-    return {
-        "kind": header.kind,
-        "title": header.title or study.name,
-        "assumptions": list(header.assumptions),
-        "inputs": inputs,
-        "variables": {name: each.model_dump(exclude_defaults=True) for name, each in study.variables.items()},
-    }
-
-
-def origin(study: Study) -> dict[str, Any]:
-    """Return enough to repeat a result."""
-    return {
-        "study_file": study.name,
-        "study": study.data,
-        "study_sha256": study.fingerprint(),
-        "input_sha256": study.files.digests,
-        "reference": study.reference,
-        **provenance.describe(),
-    }
-
-
-def _mode_shares(summary: Mapping[str, Any]) -> Counter[str]:
-    """Return each mode's share of the sampled failures or, without those, the mode of the likeliest one."""
-    shares: Counter[str] = Counter()
-    for each in summary["results"].get("mcs", {}).get("modes", ()):
-        shares[each["mode"]] += each["share"]
-    return shares or Counter(each["governing_mode"] for each in list(summary["analyses"].values())[-1:])
 
 
 def _disagreements(found: Mapping[str, Mapping[str, Any]]) -> list[str]:

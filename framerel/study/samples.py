@@ -53,6 +53,12 @@ def failed_by(resistance: FloatArray, time: float) -> dict[str, Any]:
     return {key: found[key] for key in ("status", "pf", "beta", "ci95")}
 
 
+def mode_shares(outcomes: Sequence[Outcome], demand: float) -> dict[str, float]:
+    """Return each mode's share of the failures by `demand`."""
+    failures = Counter(outcome.mode for outcome in outcomes if outcome.value <= demand)
+    return {mode: count / failures.total() for mode, count in failures.items()}
+
+
 def in_time(outcomes: Sequence[Outcome], demand: float, duration: float) -> dict[str, Any]:
     """Return the keys of the Monte Carlo result that come from t_R. Times are in s."""
     resistance = values_of(outcomes)

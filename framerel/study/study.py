@@ -41,6 +41,7 @@ KINDS: dict[str, type[Table]] = {
 }
 MAX_STUDY_BYTES = 5_000_000
 
+Location = str | PathLike[str]
 T = TypeVar("T", bound=Table)
 
 
@@ -164,9 +165,9 @@ def naming(name: str) -> Iterator[None]:
 
 
 def load_study(
-    path: str | PathLike[str],
+    path: Location,
     *,
-    fire: str | PathLike[str] | None = None,
+    fire: Location | None = None,
     fire_basis: str | None = None,
     fire_options: Mapping[str, Any] | None = None,
     reference: bool = False,
@@ -205,6 +206,11 @@ def load_study(
                     "mean. For a measured or best-estimate fire, give --fire-basis mean."
                 )
     return make_study(path.name, data, files, reference=reference, notes=tuple(notes))
+
+
+def loaded(study: Study | Location) -> Study:
+    """Return a study that is given as such, or by its path."""
+    return study if isinstance(study, Study) else load_study(study)
 
 
 def make_study(

@@ -14,7 +14,7 @@ from framerel.limit_states.member import MemberCase
 from framerel.limit_states.system import ExpressionSystem
 from framerel.reliability import systems_normal
 from framerel.reliability.form import first_order
-from framerel.reliability.methods import Settings
+from framerel.reliability.settings import Settings
 from framerel.reliability.systems import SystemResult, from_form
 from framerel.reliability.systems_modes import series_of_modes
 from framerel.reliability.variables import BatchFunction, RandomVector

@@ -15,8 +15,8 @@ from framerel.limit_states.truss import Loss, TrussCase
 from framerel.limit_states.truss_bars import BarMargins, bar_margins
 from framerel.reliability import systems_normal
 from framerel.reliability.form import FormResult
-from framerel.reliability.methods import Settings
 from framerel.reliability.results import reliability_index
+from framerel.reliability.settings import Settings
 from framerel.reliability.systems import CutSet, Planes, SystemResult, combine, system_warnings
 from framerel.reliability.variables import RandomVector
 from framerel.structure.truss_cuts import minimal_cut_sets

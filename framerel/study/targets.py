@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri
 
 from framerel.errors import InputError
 from framerel.reliability.results import beta_bounds, plain, reliability_index
+
+if TYPE_CHECKING:
+    from framerel.study.schema.header import Header
 
 # EN 1990:2002, Table B2, for 1 and 50 years.
 _EN_1990 = {"RC1": (4.2, 3.3), "RC2": (4.7, 3.8), "RC3": (5.2, 4.3)}
@@ -30,6 +33,11 @@ def targets(years: float) -> dict[str, float]:
     return eurocode | {f"JCSS {name}": over_period(annual, years) for name, annual in _JCSS.items()}
 
 
+def goals(header: "Header") -> dict[str, float]:
+    """Return the targets that each method's answer is held against: none without [flashover]."""
+    return targets(header.years) if header.flashover else {}
+
+
 def required_beta(target: float, p_fire: float) -> float | None:
     """Return the beta that a structure needs in the fire, if that fire has the probability `p_fire`.
 
@@ -42,13 +50,17 @@ def required_beta(target: float, p_fire: float) -> float | None:
     return reliability_index(allowed / p_fire) if allowed < p_fire else None
 
 
+def class_beta(name: str, years: float) -> float:
+    """Return the total beta of "RC1", "RC2" or "RC3"."""
+    return targets(years)[f"EN 1990 {name}"]
+
+
 def required_by_class(p_fire: float, years: float) -> dict[str, float | None]:
     """Return the required beta in fire for RC1 to RC3."""
-    goals = targets(years)
-    return {name: required_beta(goals[f"EN 1990 {name}"], p_fire) for name in _EN_1990}
+    return {name: required_beta(class_beta(name, years), p_fire) for name in _EN_1990}
 
 
-def totals(result: Mapping[str, Any], p_flashover: float, goals: Mapping[str, float]) -> dict[str, Any]:
+def totals(result: Mapping[str, Any], p_flashover: float, needed: Mapping[str, float]) -> dict[str, Any]:
     """Return the flashover-weighted keys of a method's summary.
 
     A target is "met" or "missed" only if the whole 95 % interval, where there is one, says so.
@@ -63,10 +75,10 @@ def totals(result: Mapping[str, Any], p_flashover: float, goals: Mapping[str, fl
     bounds = interval or (None if pf is None else (pf, pf))
     if sampled := result.get("progressive"):  # a truss is judged with redistribution, not by its cut sets
         bounds = sampled.get("ci95_all_copies", sampled["ci95"])
-    if goals and bounds:
+    if needed and bounds:
         worst, best = beta_bounds(bounds, p_flashover)
         weighted["targets"] = {
             name: "met" if worst >= goal else "missed" if best < goal else "unsure"
-            for name, goal in goals.items()
+            for name, goal in needed.items()
         }
     return plain(weighted)

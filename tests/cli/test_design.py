@@ -1,6 +1,7 @@
 import json
 
 import pytest
+from matplotlib.figure import Figure
 from typer.testing import CliRunner
 
 import framerel
@@ -40,6 +41,22 @@ def test_results_are_saved_and_earlier_ones_kept(design, tmp_path):
     assert "&lt;i&gt;$stronger$" in page
     assert "<i>" not in page
     assert "<b>" not in page
+
+
+def test_a_saved_design_opens_and_gives_its_report_again(design, tmp_path):
+    summary = json.loads(design("--sweep", "variables.R.mean", "--values", "4,5", "--json").stdout)
+    out = tmp_path / "runs/rs_design"
+    results = framerel.load_design(out)
+    assert results.summary == summary
+    assert results.plot("beta", Figure().add_subplot()).lines[0].get_ydata() == pytest.approx(
+        [1, 2], abs=1e-3
+    )
+    assert CliRunner().invoke(app, ["report", str(out), "--pdf"], catch_exceptions=False).exit_code == 0
+    assert (out / "figures/beta.pdf").read_bytes().startswith(b"%PDF")
+    with pytest.raises(framerel.InputError, match="load_design"):
+        framerel.load_results(out)
+    with pytest.raises(framerel.InputError, match="a folder of its own"):
+        framerel.run("rs.toml", out=out)
 
 
 def test_a_sweep_without_an_estimate_exits_3(design):

@@ -56,8 +56,10 @@ def test_the_interval_of_a_difference_covers_it(lost, saved):
 def test_unresolved_samples_count_against_a_difference():
     before, after = np.repeat([-1.0, 1.0], 50), np.repeat([np.nan, 1.0], 50)
     found = paired_difference(before, after)
-    assert (found["verdict"], found["pf"]) == ("unsure", 0)
+    assert (found["verdict"], found["pf"]) == ("unsure", None)
     assert found["ci95"][0] < -0.5
+    after[1:50] = 1.0
+    assert paired_difference(before, after)["pf"] == pytest.approx(-49 / 99)
 
 
 def test_the_shipped_what_ifs():

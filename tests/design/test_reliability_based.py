@@ -3,12 +3,14 @@ import math
 import numpy as np
 import pytest
 from scipy.special import ndtr, ndtri
-from support import shipped
+from support import CHECKS, MODELS, shipped
 from support_design import beams, expression, normal, temperature_for, tie
 
 import framerel
 from framerel.design.layers import layers_of
 from framerel.study.questions import trace
+from framerel.study.schema.files import InputFiles
+from framerel.study.study import make_study
 
 R_MINUS_S = {"R": normal(6, 0.6), "S": normal(3, 0.8)}  # beta = R's mean - 3
 
@@ -90,6 +92,34 @@ def test_a_bare_tie_is_sprayed_for_the_load_at_the_design_point(beta):
     assert found["status"] == "found"
     assert -4 < reached - temperature_for(0.4 * (1 + 0.2 * beta)) <= 0.5
     assert found["volume_l"] == pytest.approx(0.2 * 2 * found["thickness_mm"]["tie"])
+
+
+def test_each_group_of_a_truss_is_sprayed_for_the_load_at_the_design_point():
+    """A node hangs from two ties at right angles, which take 0.8 and 0.6 of its load."""
+    member = tie(0.4).data
+    bar = {"properties": member["member"]["properties"]}
+    pins = {"A": {"x_m": -1.8, "y_m": 2.4}, "B": {"x_m": 3.2, "y_m": 2.4}}
+    data = {key: value for key, value in member.items() if key != "member"} | {
+        "kind": "truss",
+        "nodes": {name: pin | {"support": "pinned"} for name, pin in pins.items()}
+        | {"C": {"x_m": 0, "y_m": 0}},
+        "groups": {"steep": bar | {"bars": {"1": ["A", "C"]}}, "flat": bar | {"bars": {"2": ["B", "C"]}}},
+        "loads": [{"nodes": "C", "down_kN": "N"}],
+        "analysis": {"self_weight": False},
+    }
+    study = make_study("truss.toml", data, InputFiles(MODELS))
+    results, found = designed(study, 2.0)
+    assert (found["status"], results.summary["prescriptive"]) == ("found", None)
+    history = trace(layers_of(study).checked(list(found["thickness_mm"].values())), {"N": 1.0})
+    for name, share in (("1", 0.8), ("2", 0.6)):
+        reached = np.interp(30, history["time_min"], history["steel_C"][name])
+        assert -12 < reached - temperature_for(share * 0.4 * (1 + 0.2 * 2.0)) <= 0.5
+
+
+def test_a_design_doubts_model_factors_that_cannot_move_collapse():
+    study = beams((0.33, 0.2), {"analysis.skip": CHECKS})
+    results = framerel.sweep(study, "protection.paint.thickness_mm", [0.2, 0.21], samples=4, jobs=1)
+    assert sum("act_on" in warning for warning in results.summary["warnings"]) == 1
 
 
 def test_failure_before_heating_puts_the_target_out_of_reach():

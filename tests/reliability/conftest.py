@@ -2,7 +2,8 @@ import pytest
 
 from framerel.limit_states.expression import Expression
 from framerel.reliability.distributions import normal
-from framerel.reliability.methods import Settings, run_method
+from framerel.reliability.methods import run_method
+from framerel.reliability.settings import Settings
 from framerel.reliability.variables import RandomVector
 
 

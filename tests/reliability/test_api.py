@@ -79,6 +79,6 @@ def test_the_lognormal_curve_is_recovered_and_a_misfit_shows():
     pf = stats.lognorm(0.4, scale=35).cdf(time)
     curve = fit_lognormal(time, [*pf[:-1], None])
     assert (curve.median, curve.sigma) == pytest.approx((35, 0.4))
-    assert curve(time) == pytest.approx(pf)
+    assert curve.max_error < 1e-6
     assert fit_lognormal(time, np.clip(pf, 0.2, 0.5)).max_error > 0.05
     assert fit_lognormal(time, 0 * time + 0.3) is None

@@ -8,7 +8,8 @@ from scipy import special, stats
 
 from framerel.errors import InputError
 from framerel.reliability.distributions import normal
-from framerel.reliability.methods import METHODS, Settings, run_method
+from framerel.reliability.methods import METHODS, run_method
+from framerel.reliability.settings import Settings
 from framerel.reliability.variables import RandomVector
 
 tail = stats.norm.sf

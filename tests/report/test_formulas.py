@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from framerel import InputError
+from framerel.report.results import write_report
 from framerel.report.sections import whole_page
-from framerel.report.write import write_report
 from framerel.study.record import Record
 
 R_S = {"R": (10, 3), "S": (5, 4)}  # beta = 5 / 5, alpha = (-0.6, 0.8)

@@ -3,7 +3,7 @@ import pytest
 
 from framerel.steel import overlay
 from framerel.steel.catalogue import rolled
-from framerel.steel.material import ELASTIC_MODULUS, stress
+from framerel.steel.material import ELASTIC_MODULUS, k_E, k_p, k_y
 from framerel.steel.sections import fibres, interpolate
 
 # Makers' tables: A in cm², I_y, I_z and I_t in cm⁴, W_pl in cm³, and A/V of the contour and the box in 1/m
@@ -38,6 +38,16 @@ def test_fibres_keep_the_sections_properties(count):
     assert area.sum(axis=1) == pytest.approx(section.area)
     assert (area * abs(level)).sum(axis=1) == pytest.approx(section.W_pl)
     assert (area * level**2).sum(axis=1) == pytest.approx(section.I_y, rel=0.002)
+
+
+def stress(strain, theta, fy):
+    """EN 1993-1-2, Figure 3.1, up to a strain of 15 %."""
+    f_y, f_p, modulus = fy * k_y(theta), fy * k_p(theta), ELASTIC_MODULUS * k_E(theta)
+    reach = 0.02 - f_p / modulus
+    c = (f_y - f_p) ** 2 / (reach * modulus - 2 * (f_y - f_p))
+    a, b = np.sqrt(reach * (reach + c / modulus)), np.sqrt(c * reach * modulus + c**2)
+    curved = f_p - c + b / a * np.sqrt(a**2 - np.clip(0.02 - strain, 0, a) ** 2)
+    return np.where(strain * modulus <= f_p, strain * modulus, curved)
 
 
 @pytest.mark.parametrize("fy", [150e6, 235e6, 355e6, 460e6, 900e6])

@@ -7,6 +7,8 @@ from pydantic import Field, model_validator
 from framerel.fire.flashover import Measure, growth_probability, over_years
 from framerel.study.schema.base import Table
 
+DESIGN_LIFE = 50.0  # years
+
 # These are probabilities already, so they cannot name a random variable.
 Probability = Annotated[float, Field(ge=0, le=1, strict=True)]
 Amount = Annotated[float, Field(gt=0, strict=True)]
@@ -46,7 +48,7 @@ class FlashoverTable(Table):
     """Probability that a fire starts, for each m² of floor in a year."""
     area_m2: Amount | None = None
     """Floor area of the compartment."""
-    years: Amount = 50.0
+    years: Amount = DESIGN_LIFE
     """The reference period. Years are independent."""
     measures: tuple[MeasureTable, ...] = Field(default=(), max_length=100)
     """What may stop a fire. Measures are independent, unless one `needs` another."""

@@ -4,10 +4,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from framerel.reliability.methods import Settings
+from framerel.reliability.settings import Settings
 from framerel.study.schema.base import Table
 from framerel.study.schema.design import DesignTable
-from framerel.study.schema.flashover import FlashoverTable
+from framerel.study.schema.flashover import DESIGN_LIFE, FlashoverTable
 from framerel.study.schema.system import SystemTable
 from framerel.study.schema.variables import Correlation, Variable
 
@@ -75,6 +75,11 @@ class ReliabilityTable(Table):
     """How long one analysis may take before its worker counts as hung. By default 120, or 1800 with the
     reference solver."""
 
+    @property
+    def demand(self) -> float:
+        """The time demand in s, or 0 for a formula."""
+        return 60 * (self.time_min or 0.0)
+
     def settings(self) -> Settings:
         """Return the options of the reliability methods."""
         given: dict[str, Any] = {
@@ -118,6 +123,11 @@ class Header(Table):
     @property
     def p_flashover(self) -> float:
         return self.flashover.probability() if self.flashover else 1.0
+
+    @property
+    def years(self) -> float:
+        """The reference period of the targets."""
+        return self.flashover.years if self.flashover else DESIGN_LIFE
 
 
 class ExpressionStudy(Table):

@@ -1,0 +1,31 @@
+"""What every result says of its study, and of where it came from."""
+
+from typing import Any
+
+from framerel.study import provenance
+from framerel.study.study import Study
+
+
+def heading(study: Study) -> dict[str, Any]:
+    """Return what any result says about its study."""
+    header = study.header
+    inputs = study.model().describe(study.files) if study.in_fire else {"g": study.expression().text}
+    return {
+        "kind": header.kind,
+        "title": header.title or study.name,
+        "assumptions": list(header.assumptions),
+        "inputs": inputs,
+        "variables": {name: each.model_dump(exclude_defaults=True) for name, each in study.variables.items()},
+    }
+
+
+def origin(study: Study) -> dict[str, Any]:
+    """Return enough to repeat a result."""
+    return {
+        "study_file": study.name,
+        "study": study.data,
+        "study_sha256": study.fingerprint(),
+        "input_sha256": study.files.digests,
+        "reference": study.reference,
+        **provenance.describe(),
+    }
