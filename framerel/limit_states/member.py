@@ -10,6 +10,7 @@ from framerel.arrays import FloatArray
 from framerel.fire.base import Fire
 from framerel.limit_states.batch import BatchCase, Failures, log_margin, utilisation
 from framerel.limit_states.case import History
+from framerel.limit_states.drawings import depth_of, member_details
 from framerel.limit_states.exposure import Heating, Part, heat
 from framerel.steel import resistance
 from framerel.steel.material import AMBIENT, MAX_TEMPERATURE
@@ -99,6 +100,7 @@ class Beam:
 @dataclass(frozen=True, eq=False)
 class MemberCase(BatchCase):
     name: str
+    length: float
     member: Tie | Column | Beam
     fy: FloatArray
     modulus: FloatArray
@@ -160,7 +162,14 @@ class MemberCase(BatchCase):
         heating, outcome = self.heating, self.resistance()
         steel = AMBIENT + self.temperature_factor * (heating.steel[:, 0] - AMBIENT)
         used = dict(zip(self.modes, self._by_mode(steel), strict=True))
-        details = {"steel_at_failure_C": float(self.critical_temperatures().item())} if outcome.mode else {}
+        if isinstance(member := self.member, Beam):
+            details = member_details(
+                self.name, self.length, member.section.depth, outcome.mode, member.unbraced
+            )
+        else:
+            details = member_details(self.name, self.length, depth_of(member.profile), outcome.mode)
+        if outcome.mode:
+            details["steel_at_failure_C"] = float(self.critical_temperatures().item())
         return History(outcome, heating.time, {"gas": heating.gas[:, 0]}, {self.name: steel}, used, details)
 
     def _by_mode(self, theta: ArrayLike) -> FloatArray:

@@ -11,6 +11,7 @@ import numpy as np
 from framerel.arrays import FloatArray, IntArray
 from framerel.limit_states.batch import BatchCase, Failures, log_margin, utilisation
 from framerel.limit_states.case import History
+from framerel.limit_states.drawings import depth_of, truss_details
 from framerel.limit_states.truss_heated import HeatedTruss, Lost, Sources
 from framerel.steel.material import ELASTIC_MODULUS
 
@@ -112,16 +113,15 @@ class TrussCase(BatchCase):
         heated, (found, losses) = self.heated, self._follow()
         names, outcome = heated.truss.bars, self.resistance()
         used = np.full((2, len(heated.time)), np.nan)
+        spared = losses[:-1] if outcome.mode else losses
         for step, time in enumerate(heated.time[heated.time <= found.time[0] + heated.time[1]]):
-            spared = losses[:-1] if outcome.mode else losses
             lost = Lost(loss.bar for loss in spared if loss.time <= time)
             signed = self._signed(lost, _ONE, slice(step, step + 1))
             used[:, step] = signed.max(), -signed.min()
-        details: dict[str, Any] = {
-            "lost_bars": [
-                {"bar": names[bar], "time_min": time / 60, "mode": mode} for time, bar, mode in losses
-            ]
-        }
+        details = self._drawn(outcome.value, spared, losses[-1].bar if outcome.mode else None)
+        details["lost_bars"] = [
+            {"bar": names[bar], "time_min": time / 60, "mode": mode} for time, bar, mode in losses
+        ]
         if outcome.mode:
             hot = np.interp(outcome.value, heated.time, heated.steel[:, losses[-1].bar])
             details["steel_at_failure_C"] = float(hot)
@@ -131,6 +131,16 @@ class TrussCase(BatchCase):
 
     def step_at(self, time: float) -> float:
         return min(time / float(self.heated.time[1]), len(self.heated.time) - 1)
+
+    def _drawn(self, collapse: float, spared: list[Loss], failed: int | None) -> dict[str, Any]:
+        """Return the truss at the step before its collapse or, if it stands, at its hottest."""
+        heated = self.heated
+        step = int(heated.steel.max(axis=1).argmax() if failed is None else self.step_at(collapse))
+        until = heated.time[step] if failed is None else collapse
+        lost = Lost(loss.bar for loss in spared if loss.time <= until)
+        moved = heated.displacements(lost, step, self.loads[0], float(self.modulus[0]))
+        depths = [depth_of(bar.profile) for bar in heated.bars]
+        return truss_details(heated.truss, depths, moved, lost, float(heated.time[step]), failed)
 
     def _follow(self) -> tuple[Failures, list[Loss]]:
         heated, count = self.heated, self.count

@@ -6,12 +6,12 @@ from dataclasses import replace
 from framerel.report import (
     crossings,
     form_plane,
-    frame_drawing,
     in_time,
     inputs,
     methods,
     over_time,
     sensitivity,
+    structure_drawing,
     system,
 )
 from framerel.report.evidence import all_targets
@@ -47,7 +47,7 @@ def _further(record: Record) -> list[Block]:
 
 # A part returns nothing for a run that lacks its data, and a section with nothing in it is left out.
 SECTIONS: dict[str, tuple[Part, ...]] = {
-    "The structure": (frame_drawing.frame, _truss),
+    "The structure": (structure_drawing.structure, _truss),
     "Inputs and assumptions": (inputs.inputs,),
     "Temperatures": (in_time.temperatures,),
     "Failure modes in time": (in_time.failure_modes,),

@@ -60,7 +60,7 @@ def draw_truss(axes: Axes, truss: Mapping[str, Any], system: Mapping[str, Any]) 
             text: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 7.5, "bbox": style.BACKED}
             axes.text(x, y, style.literal(bar, 10), zorder=4, **text)
     _draw_nodes(axes, truss["nodes"], size)
-    axes.set(xlabel="x, m", ylabel="y, m", aspect="equal")
+    axes.set(xlabel="x (m)", ylabel="y (m)", aspect="equal")
     axes.grid(False)
     if lost or cuts:
         style.legend(axes, 3)

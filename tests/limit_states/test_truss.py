@@ -67,6 +67,20 @@ def test_a_utilisation_that_is_not_a_number_is_not_taken_as_safe():
         replace(study.case(study.means), fy=np.array([math.nan])).resistance()
 
 
+@pytest.mark.parametrize("thermal", [False, True])
+def test_the_drawing_has_the_elastic_and_thermal_displacement(thermal):
+    """Without the middle tie, each other one stretches by 0.6 of the node's drop."""
+    outer = {"all": {"section": "CHS 50x5", "bars": {"left": ["A", "D"], "right": ["C", "D"]}}}
+    nodes = {name: node for name, node in hanger(0).data["nodes"].items() if name != "B"}
+    study = hanger(0.47 * 1.2, {"nodes": nodes, "groups": outer, "analysis.thermal_forces": thermal})
+    history = study.case(study.means).history()
+    drawing = history.details["drawing"]
+    theta = np.interp(60 * drawing["time_min"], history.time, history.steel["left"])
+    strain = 0.47 * 275e6 / (210e9 * material.k_E(theta)) + thermal * material.thermal_strain(theta)
+    assert 580 < theta <= 600
+    assert drawing["members"][0]["displacement"][1] == pytest.approx([0, -5 * strain / 0.6], abs=1e-6)
+
+
 def test_self_weight_reaches_the_nodes():
     study = hanger(0, {"analysis.self_weight": True})
     case = study.case(study.means)

@@ -29,6 +29,7 @@ def test_a_member_shows_its_critical_temperature(run_study, drawn):
     assert results.table("critical_temperatures")["temperature_C"].iloc[0] == pytest.approx(600, abs=0.1)
     _, lines = drawn(results, "beta_in_temperature")
     assert lines["Reached at 600.0 °C"][0] == pytest.approx([600, 1], abs=0.05)
+    assert drawn(results, "structure")[1]["Place of failure"].tolist() == [[1.5, 0]]
     assert "further_results" not in results.tables
     for name in results.figures:
         assert drawn(results, name)[0].has_data()

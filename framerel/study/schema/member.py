@@ -143,6 +143,7 @@ class MemberStudy(BatchModel):
         bottom = max(top - given.length_m, 0.0) if given.type == "column" else top
         return MemberCase(
             name=given.type,
+            length=given.length_m,
             member=member,
             fy=1e6 * samples(steel.fy_MPa),
             modulus=1e9 * samples(steel.E_GPa),

@@ -1,4 +1,4 @@
-"""The frame, with its deformed shape and the place of failure."""
+"""A frame, a truss or a member, with its deformed shape and the place of failure."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -12,7 +12,7 @@ from framerel.arrays import FloatArray
 from framerel.report import style
 from framerel.report.page import Block
 from framerel.report.style import Chart, literal
-from framerel.report.words import outcome, spaced
+from framerel.report.words import outcome, part_name, spaced
 from framerel.study.record import Record
 
 Data = Mapping[str, Any]
@@ -23,10 +23,10 @@ _MARGIN = 0.08  # about the frame, as a share of its size
 _SCALES = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000)
 
 
-def frame(record: Record) -> list[Block]:
+def structure(record: Record) -> list[Block]:
     at = "design_point" if "design_point" in record.histories else "means"
     history = record.histories.get(at, {})
-    if record.summary["kind"] != "frame" or not (drawing := history.get("details", {}).get("drawing")):
+    if not (drawing := history.get("details", {}).get("drawing")):
         return []
     points = np.vstack([member["points"] for member in drawing["members"]])
     width, height = np.ptp(points, axis=0)
@@ -34,16 +34,31 @@ def frame(record: Record) -> list[Block]:
     largest = float(np.nan_to_num(np.hypot(*moved.T)).max())
     size = max(width, height)
     scale = max((each for each in _SCALES if each * largest <= _SWAY * size), default=1) if largest else 0
-    caption = f"The frame at the {spaced(at)}. It {outcome(history)}."
-    if any(member["name"] == history["governing_member"] for member in drawing["members"]):
+    caption = f"The {record.summary['kind']} at the {spaced(at)}. It {outcome(history)}."
+    if drawing.get("sketch"):
+        scale = min(scale, 1)
+        caption += " This is a sketch: a member is judged by the code's checks, which give no displacements."
+    elif any(member["name"] == history["governing_member"] for member in drawing["members"]):
         caption += " That member is shaded darker."
-    if largest:
+    if largest and not drawing.get("sketch"):
         caption += (
-            f" The deformed shape is that of the last step analysed, at {drawing['time_min']:.1f} min, and "
-            f"includes thermal expansion. The largest displacement is {1e3 * largest:.0f} mm."
+            _deformed(record, drawing["time_min"]) + f" The largest displacement is {1e3 * largest:.0f} mm."
         )
     ratio = float(np.clip((height + 2 * _MARGIN * size) / (width + 2 * _MARGIN * size), 0.25, 0.9))
     return [Chart("structure", caption, partial(_draw, history, scale, size, ratio), 1.0 + 6.0 * ratio)]
+
+
+def _deformed(record: Record, minutes: float) -> str:
+    if record.summary["kind"] == "frame":
+        return (
+            f" The deformed shape is that of the last step analysed, at {minutes:.1f} min, and includes "
+            "thermal expansion."
+        )
+    expands = record.summary["provenance"]["study"].get("analysis", {}).get("thermal_forces", True)
+    return (
+        f" The deformed shape is the elastic one at {minutes:.1f} min, {'with' if expands else 'without'} "
+        "thermal expansion, and leaves out any bar that is lost by then."
+    )
 
 
 def _draw(history: Data, scale: int, size: float, ratio: float, axes: Axes) -> None:
@@ -56,6 +71,7 @@ def _draw(history: Data, scale: int, size: float, ratio: float, axes: Axes) -> N
     if scale:
         shapes = [np.add(m["points"], scale * np.array(m["displacement"], dtype=float)) for m in members]
         label = "Deformed, to scale" if scale == 1 else f"Deformed, × {scale}"
+        label = "Shape of failure, sketched" if drawing.get("sketch") else label
         axes.add_collection(LineCollection(shapes, colors=style.BLUE, linewidths=1.6, label=label))
 
     def mark(label: str, points: list[Any], marker: str, points_wide: float, **look: Any) -> None:
@@ -77,9 +93,11 @@ def _draw(history: Data, scale: int, size: float, ratio: float, axes: Axes) -> N
         mark("Place of failure", [place], "o", 17, **ring)
 
     centre = np.vstack(outlines).mean(axis=0)
-    for member in members:
+    middles = np.array([np.mean(member["points"], axis=0) for member in members])
+    for member, middle in zip(members, middles, strict=True):
         if len(members) <= _LABELLED or member["name"] == history["governing_member"]:
-            _label(axes, member, centre, size)
+            crossed = (np.hypot(*(middles - middle).T) < 0.02 * size).sum() > 1
+            _label(axes, member, (middle + member["points"][-1]) / 2 if crossed else middle, centre, size)
     # The view holds everything and has the figure's proportions.
     box = axes.dataLim.padded(0.035 * size)
     half = max(box.width, box.height / ratio) / 2
@@ -105,11 +123,13 @@ def _outline(member: Data) -> FloatArray:
     return np.vstack([points + half, (points - half)[::-1]])
 
 
-def _label(axes: Axes, member: Data, centre: FloatArray, size: float) -> None:
-    """Write the name along the member, on the side that faces the middle of the frame."""
-    middle, normal = np.mean(member["points"], axis=0), _normal(member)
+def _label(axes: Axes, member: Data, middle: FloatArray, centre: FloatArray, size: float) -> None:
+    """Write the name along the member at `middle`, on the side that faces the centre of the frame."""
+    normal = _normal(member)
     side = 1 if normal @ (centre - middle) >= 0 else -1
     x, y = middle + side * normal * (max(member["depth"]) / 2 + 0.03 * size)
     angle = 90 - (180 - np.degrees(np.arctan2(normal[1], normal[0]))) % 180
     look: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": style.SMALL, "color": style.GREY}
-    axes.text(x, y, literal(member["name"], 24), rotation=angle, bbox=style.BACKED, zorder=1.5, **look)
+    axes.text(
+        x, y, literal(part_name(member["name"]), 24), rotation=angle, bbox=style.BACKED, zorder=1.5, **look
+    )
