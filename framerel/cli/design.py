@@ -50,6 +50,7 @@ def design(
 ) -> None:
     """Size the protection: prescriptively, or for a --target. Or solve a parameter, or compare variants."""
     from framerel.cli.progress import showing_progress
+    from framerel.design.results import STUDIES
 
     aimed = target is not None or solve is not None or between is not None or total
     swept, compared = sweep is not None or values is not None, what_if or bool(against)
@@ -83,6 +84,8 @@ def design(
     if results.earlier:
         note(f"The folder's earlier results are now in {results.earlier}.")
     note(f"Results are in {results.folder}.")
+    if results.folder and (designs := results.folder / STUDIES).is_dir():
+        note(f"Each design is a study file in {designs}; `framerel run` gives its whole report.")
     if not results.trustworthy:
         raise typer.Exit(NO_ANSWER)
 

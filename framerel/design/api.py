@@ -13,6 +13,7 @@ from framerel.design.layers import Layers, layers_of, notes
 from framerel.design.least import least_volume, require_fixed_thickness
 from framerel.design.prescriptive import combinations, prescribe
 from framerel.design.results import FORMAT, DesignResults, save
+from framerel.design.study_files import input_files, study_files
 from framerel.design.variants import Keys, current_value, differences, variant, what_if, with_value
 from framerel.errors import InputError
 from framerel.reliability.results import plain
@@ -218,6 +219,7 @@ def _carry_out(
     folder = None if (out := options.get("out")) is None else Path(out)
     if folder and (folder / record.SUMMARY).exists():
         raise InputError(f"{folder} holds the results of a run; give the design a folder of its own.")
+    inputs = input_files(study) if folder else {}  # now, as they may be edited during a long search
     # The evaluator holds the folder's lock, so the results are written before it closes.
     with open_evaluator(study, progress, options.get("jobs"), options.get("scheduler"), folder) as evaluator:
         found, plan = work(Bench(evaluator, progress)), study.header.reliability
@@ -231,4 +233,6 @@ def _carry_out(
             {"format": FORMAT, "task": task, **heading(study), "time_min": plan.time_min, **found}
         )
         progress.stage("report", None)
-        return save(summary, folder) if folder else DesignResults(summary)
+        return (
+            save(summary, study_files(study, summary, inputs), folder) if folder else DesignResults(summary)
+        )

@@ -2,20 +2,14 @@
 
 import functools
 import json
-from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
+from framerel.design.charts import search_chart, variants_chart
 from framerel.design.verdicts import Summary, assessed, beta_range, judge
 from framerel.report import inputs
 from framerel.report.page import Block, Page, Section
-from framerel.report.style import BLUE, GREY, INK, ORANGE, SMALL, Chart, legend, literal
 from framerel.report.table import Column, Table
 from framerel.report.words import fixed, method_name, probability, spaced
 from framerel.study.record import Record
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _TASKS = {
     "prescriptive": "Prescriptive design",
@@ -24,6 +18,7 @@ _TASKS = {
     "sweep": "Sweep",
     "comparison": "Comparison",
 }
+_AS_GIVEN = "This is the study as it was given, before the thicknesses or changes above."
 _TENTHS = functools.partial(fixed, digits=1)
 _WHOLE = functools.partial(fixed, digits=0)
 
@@ -44,11 +39,11 @@ def design_page(summary: Summary) -> Page:
         opening.append(_differences(summary))
     record = Record(summary)
     sections = [
-        Section("The reliability index", [_chart(summary)] if "variants" in summary else []),
+        Section("The reliability index", [variants_chart(summary)] if "variants" in summary else []),
         Section("The variants", [_changes(summary["changes"])] if "changes" in summary else []),
         Section("The search", _search(own) if own else []),
         Section("The prescriptive basis", basis),
-        Section("Inputs and assumptions", inputs.inputs(record)),
+        Section("Inputs and assumptions", [_AS_GIVEN, *inputs.inputs(record)]),
         Section("Provenance", inputs.provenance(record)),
     ]
     about = [_TASKS[summary["task"]], f"framerel {summary['provenance']['versions']['framerel']}"]
@@ -187,40 +182,5 @@ def _search(found: Summary) -> list[Block]:
     if "search" in found:
         columns = [Column("value", found["parameter"]), Column("beta", "FORM's β", fixed)]
         rows = [[each["value"], each["beta"]] for each in found["search"]]
-        blocks.append(Table("search", "The values tried.", columns, rows))
+        blocks += [search_chart(found), Table("search", "", columns, rows)]
     return blocks
-
-
-def _chart(summary: Summary) -> Chart:
-    rows, values = summary["variants"], summary.get("values")
-
-    def column(get: Any) -> Any:
-        return np.array([get(row) for row in rows], dtype=float)
-
-    beta, form = column(lambda row: row["sampling"]["beta"]), column(lambda row: row["form"]["beta"])
-    error = np.abs(column(lambda row: row["sampling"]["beta_ci95"]).T - beta)
-    look: dict[str, Any] = {"fmt": "o", "color": BLUE, "capsize": 3, "label": "Monte Carlo, 95 % interval"}
-    other: dict[str, Any] = {"color": ORANGE, "marker": "s", "markeredgecolor": INK, "label": "FORM"}
-    label = "β given the fire" if rows[0]["time_min"] else "β"
-
-    def draw(axes: "Axes") -> None:
-        if values:
-            order = np.argsort(values)
-            axes.plot(np.array(values)[order], form[order], linestyle="--", **other)
-            axes.errorbar(values, beta, yerr=error, zorder=3, **look)
-            axes.set(xlabel=literal(summary["parameter"], 70), ylabel=label)
-        else:
-            places = np.arange(len(rows))
-            axes.axvline(
-                np.nan_to_num(beta[0]), color=GREY, linewidth=0.8, visible=bool(np.isfinite(beta[0]))
-            )
-            axes.plot(form, places + 0.2, linestyle="none", **other)
-            axes.errorbar(beta, places, xerr=error, **look)
-            axes.set_yticks(places, [literal(row["name"]) for row in rows], fontsize=SMALL)
-            axes.set(xlabel=label, ylim=(len(rows) - 0.4, -0.5))
-        legend(axes)
-
-    caption = (
-        "The reliability index. The samples are shared, so differences are surer than the intervals suggest."
-    )
-    return Chart("beta", caption, draw, 3.4 if values else 1.2 + 0.4 * len(rows))

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from framerel.report.page import Page
 
 FORMAT = 1
+STUDIES = "studies"
 # That the target is out of reach, or that the structure fails cold, is an answer too.
 _UNTRUSTWORTHY = ("unconfirmed", "not_converged", "unresolved")
 
@@ -38,9 +39,13 @@ class DesignResults(Reported):
         return design_page(self.summary)
 
 
-def save(summary: Mapping[str, Any], folder: Path) -> DesignResults:
-    """Write the summary and its report."""
-    earlier = atomic.keep_earlier(folder, (record.DESIGN, record.FIGURES, record.TABLES, record.REPORT))
+def save(summary: Mapping[str, Any], studies: Mapping[str, bytes], folder: Path) -> DesignResults:
+    """Write the summary, its report, and each design as a study file."""
+    earlier = atomic.keep_earlier(
+        folder, (record.DESIGN, STUDIES, record.FIGURES, record.TABLES, record.REPORT)
+    )
+    for name, content in studies.items():
+        atomic.write_bytes(folder / STUDIES / name, content)
     atomic.write_text(folder / record.DESIGN, record.to_json(summary))
     results = DesignResults(summary, folder, earlier)
     write_report(results, folder)

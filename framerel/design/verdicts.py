@@ -21,7 +21,10 @@ def judge(summary: Summary) -> Verdict:
     if "variants" in summary:
         return Verdict(*_comparison(summary), warnings)
     if "reliability" in summary:
-        return Verdict(*_reliability(summary), warnings)
+        tone, headline, reasons = _reliability(summary)
+        if tone == "good":  # as for a run, only with the whole interval above the target and no warning
+            tone = "unsure" if warnings else "good" if summary["reliability"]["verdict"] == "met" else "plain"
+        return Verdict(tone, headline, reasons, warnings)
     return Verdict(*_prescriptive(summary["prescriptive"]), warnings)
 
 

@@ -32,6 +32,8 @@ def test_results_are_saved_and_earlier_ones_kept(design, tmp_path):
     summary = json.loads(solved.stdout)
     assert (solved.exit_code, summary["format"]) == (0, 1)
     assert summary["reliability"]["value"] == pytest.approx(5, abs=0.01)
+    mean = framerel.check(out / "studies/solved.toml")["variables"]["R"]["mean"]
+    assert mean == summary["reliability"]["value"]
 
     compared = design("--what-if")
     assert compared.exit_code == 0

@@ -83,3 +83,11 @@ def test_refusals_leave_no_folder(name, changes, message, tmp_path):
     with pytest.raises(framerel.InputError, match=message):
         framerel.prescriptive_design(shipped(name, changes), out=tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+def test_a_design_is_not_saved_beside_an_input_file_that_it_did_not_use(tmp_path):
+    study = framerel.load_study(framerel.example("storage_hall", tmp_path))
+    with (tmp_path / "fire_inputs/hall_two_zone.csv").open("a") as file:
+        file.write("\n")
+    with pytest.raises(framerel.InputError, match=r"hall_two_zone\.csv has changed"):
+        framerel.prescriptive_design(study, out=tmp_path / "out")

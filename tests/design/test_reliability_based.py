@@ -54,12 +54,13 @@ def test_sampling_corrects_form_where_there_are_two_ways_to_fail():
 
 
 @pytest.mark.parametrize(("between", "status", "at"), [((3, 4), "unreachable", 4), ((5.5, 6), "ample", 5.5)])
-def test_a_range_without_the_answer_gives_no_value(between, status, at):
+def test_a_range_without_the_answer_gives_no_value(between, status, at, tmp_path):
     results, found = designed(
-        expression("R - S", R_MINUS_S), 2, parameter="variables.R.mean", between=between
+        expression("R - S", R_MINUS_S), 2, parameter="variables.R.mean", between=between, out=tmp_path
     )
     assert (found["status"], found["value"], found["sampled_at"]) == (status, None, at)
     assert results.trustworthy
+    assert not (tmp_path / "studies").exists()
 
 
 def test_too_few_samples_confirm_nothing():
@@ -69,9 +70,9 @@ def test_too_few_samples_confirm_nothing():
     assert (found["status"], found["value"], results.trustworthy) == ("unconfirmed", None, False)
 
 
-def test_each_beam_is_coated_just_enough_for_the_design_point():
+def test_each_beam_is_coated_just_enough_for_the_design_point(tmp_path):
     shares, study = (0.33, 0.2), beams((0.33, 0.2))
-    results, found = designed(study, 0.8)
+    results, found = designed(study, 0.8, out=tmp_path)
     sigma = math.sqrt(math.log(1.01))
     factor = 0.5 * math.exp(-(sigma**2) / 2 - 0.8 * sigma)
     assert found["status"] == "found"
@@ -82,6 +83,13 @@ def test_each_beam_is_coated_just_enough_for_the_design_point():
     assert other["sampling"]["seed"] == found["sampling"]["seed"]
     assert abs(other["sampling"]["beta"]) < 0.6
     assert list(results.table().columns[-2:]) == ["reliability_based_mm", "prescriptive_mm"]
+    # Each design is also a study file, with a copy of its loading table.
+    assert sorted(path.name for path in tmp_path.glob("studies/*.toml")) == [
+        "R30.toml",
+        "reliability_based.toml",
+    ]
+    again = framerel.run(tmp_path / "studies/reliability_based.toml", methods="form", jobs=1)
+    assert again.summary["results"]["form"]["beta"] == pytest.approx(found["form"]["beta"], abs=1e-6)
 
 
 @pytest.mark.parametrize("beta", [2.0, -0.5])
