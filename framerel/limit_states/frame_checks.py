@@ -13,6 +13,7 @@ from framerel.limit_states.case import require_numbers
 from framerel.steel import buckling, material, resistance
 from framerel.structure.analysis import State
 from framerel.structure.bracing import bracing
+from framerel.structure.chords import sag
 from framerel.structure.frame import Strength
 from framerel.structure.mechanisms import joint_mechanisms
 from framerel.structure.mesh import LumpedLoads, Mesh
@@ -31,6 +32,7 @@ class CheckSettings:
     model_factor: float = 1.0  # the effect model factor over the resistance model factor
     constant_epsilon: bool = False
     skip: tuple[Mode, ...] = ()
+    catenary: bool = False  # whether a beam may hang from its ends once bending cannot carry its load
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,6 +148,11 @@ class FrameChecks:
             constant_epsilon=settings.constant_epsilon,
         )
         found: dict[Mode, FloatArray] = {"cross_section": sections.section}
+        if not settings.catenary and (tension := np.maximum(axial, 0.0)).any():
+            # Fibres cannot pass their plastic moment, so a held beam would go from bending to hanging with
+            # no check reaching 1, on joints whose tension is not checked. So the sag's relief is put back.
+            unrelieved = np.abs(moment + tension * sag(mesh, response.translation))
+            found["cross_section"] = np.maximum(sections.section, unrelieved / sections.bending_resistance)
         if self._bracing:
             found["out_of_plane"] = self._out_of_plane(sections.ultimate, k_E[..., 0], forces[..., 0], moment)
         found["web_shear"] = sections.shear

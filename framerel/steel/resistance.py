@@ -112,6 +112,7 @@ class Utilisations:
     section: FloatArray  # axial force, bending and shear together
     ultimate: FloatArray  # compression and bending alone: 1 / alpha_ult,k of the General Method
     shear: FloatArray
+    bending_resistance: FloatArray  # in Nm, to bending alone
 
 
 def utilisations(
@@ -141,7 +142,8 @@ def utilisations(
     n_c = compression / np.where(slender, cold.A_eff * proof, squash)
     n = np.maximum(n_c, axial / squash)
     stocky = np.where(plastic, section.W_pl, section.W_el) * strength
-    m = moment / (np.where(slender, cold.W_eff * proof, stocky) * modulus_factor)
+    bending = np.where(slender, cold.W_eff * proof, stocky) * modulus_factor
+    m = moment / bending
     # EN 1993-1-1, Eq. 6.36 as a load factor for classes 1 and 2; Eq. 6.42 and 6.44 for the others.
     web_share = np.minimum(1 - 2 * section.b * section.t_f / section.area, 0.5)
     m_beside_n = np.where(plastic, m * (1 - web_share / 2), m)
@@ -149,4 +151,4 @@ def utilisations(
     # EN 1993-1-5, Eq. 7.1: past half its shear resistance, the web loses its share of the bending.
     web_bending = section.t_w * section.h_w**2 / 4 / section.W_pl
     lost = web_bending * (2 * np.clip(v, 0.5, 1.0) - 1) ** 2
-    return Utilisations(np.maximum(m, n + m_beside_n) + lost, np.maximum(m, n_c + m_beside_n), v)
+    return Utilisations(np.maximum(m, n + m_beside_n) + lost, np.maximum(m, n_c + m_beside_n), v, bending)

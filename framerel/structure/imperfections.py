@@ -1,10 +1,9 @@
 """Sway and bow imperfections, EN 1993-1-1:2005, 5.3.2."""
 
-import functools
-
 import numpy as np
 
-from framerel.arrays import FloatArray, IntArray
+from framerel.arrays import FloatArray
+from framerel.structure.chords import along_runs
 from framerel.structure.mesh import Mesh
 
 
@@ -24,7 +23,7 @@ def directions(
     """
     weight = np.abs(nodal[:, 1])
     lean = weight @ moved[:, 0] / weight.sum() if weight.any() else moved[:, 0].mean()
-    run, position, left = _along_runs(mesh)
+    run, position, left = along_runs(mesh)
     across = np.einsum("eni,ei->en", moved[mesh.ends, :2], left)
     # The slope against a cosine is the deflection from the chord against a half sine wave.
     span = position[:, 1] - position[:, 0]
@@ -38,7 +37,7 @@ def directions(
 
 def imperfect_nodes(mesh: Mesh, signs: tuple[int, ...]) -> FloatArray:
     """Return the nodes' coordinates with the sway and the bows in the given directions."""
-    run, position, left = _along_runs(mesh)
+    run, position, left = along_runs(mesh)
     bows = np.zeros(len(mesh.runs.length))
     np.maximum.at(bows, mesh.runs.of_member, [member.bow for member in mesh.frame.members])
     amplitude = (bows * mesh.runs.length * signs[1:])[run]
@@ -46,12 +45,3 @@ def imperfect_nodes(mesh: Mesh, signs: tuple[int, ...]) -> FloatArray:
     offset[mesh.host[mesh.ends]] = (amplitude[:, None] * np.sin(np.pi * position))[..., None] * left[:, None]
     offset[:, 0] += signs[0] * mesh.frame.sway * (mesh.xy[:, 1] - mesh.xy[:, 1].min())
     return mesh.xy + offset[mesh.host]
-
-
-@functools.lru_cache(maxsize=8)
-def _along_runs(mesh: Mesh) -> tuple[IntArray, FloatArray, FloatArray]:
-    """Return each element's run, the shares of that run's length at its ends, and the run's left normal."""
-    run = mesh.runs.of_member[mesh.member]
-    axis = mesh.runs.axis[run]
-    distance = np.einsum("eni,ei->en", mesh.xy[mesh.ends] - mesh.runs.origin[run, None], axis)
-    return run, distance / mesh.runs.length[run, None], axis[:, ::-1] * (-1, 1)

@@ -204,6 +204,18 @@ def test_splitting_a_beam_adds_no_brace_and_keeps_the_deflection_limit(held):
     assert pieces == pytest.approx(beam({}, ["ab"], 16), abs=0.2)
 
 
+@pytest.mark.parametrize("right", ["mb", "bm"])
+def test_a_beam_gets_no_credit_for_hanging_however_it_is_listed(right):
+    nodes = {"a": (0, 4, "pinned"), "m": (3, 4), "b": (6, 4), "c": (6, 0, "fixed")}
+    members = {name: {"held_throughout": True} for name in ("am", right)}
+    members["cb"] = {"section": "HEB 200", "exposed": False, "held_throughout": True}
+    load = [{"members": ["am", right], "kN_m": 8 * 0.47 * W_PL * FY / 6**2 / 1e3}]
+    hinge = {"joints.j": {"member": right, "node": "b", "stiffness_kNm_rad": 0}}
+    theta, outcome = failure(frame(nodes, members, load, hinge))
+    assert (theta, outcome.mode) == (pytest.approx(600, abs=5), "cross_section")
+    assert failure(frame(nodes, members, load, hinge | {"analysis.catenary": True}))[0] > 650
+
+
 def test_model_factors_on_the_loads_reach_in_plane_collapse():
     theta, outcome = column({"ab": HELD}, resistance=1.25, act_on="loads")
     assert (theta, outcome.mode) == (pytest.approx(column({"ab": HELD}, load=240)[0]), "in_plane_collapse")

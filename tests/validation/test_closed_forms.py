@@ -85,6 +85,20 @@ def critical_temperatures():
             )
 
 
+def restrained_beams():
+    # A cold column holds the beam's end, so it could hang on for hundreds of degrees past its hinge.
+    nodes = {"a": (0, 4, "pinned"), "b": (6, 4), "c": (6, 0, "fixed")}
+    column = {"section": "HEB 200", "exposed": False, "held_throughout": True}
+    hinge = {"joints.j": {"member": "ab", "node": "b", "stiffness_kNm_rad": 0}}
+    for ratio, theta in ((0.47, 600), (0.23, 700)):
+        load = [{"members": "ab", "kN_m": 8 * ratio * W_PL * FY / 6**2 / 1e3}]
+        members = {"ab": {"held_throughout": True}, "cb": column}
+        name = f"Pin-ended beam held by a column, at load ratio {ratio}, °C"
+        yield name, theta, failure(frame(nodes, members, load, hinge))[0], 5
+    hanging = frame(nodes, members, load, hinge | {"analysis.catenary": True})
+    yield "The same with `catenary = true`, against bending alone, °C", theta, failure(hanging)[0], None
+
+
 def euler_buckling():
     for k_E, theta in ((0.8, 300), (0.455, 550), (0.22, 650)):
         euler = math.pi**2 * k_E * E * INERTIA / 20**2 / (1 + elongation(theta))  # the hot column is longer
@@ -151,6 +165,7 @@ GROUPS = (
     stress_and_strain,
     restrained_bar,
     critical_temperatures,
+    restrained_beams,
     euler_buckling,
     portal_mechanism,
     joint_springs,

@@ -74,6 +74,9 @@ class AnalysisTable(Table):
     of members."""
     skip: tuple[Mode, ...] = ()
     """Failure modes to leave out. In-plane collapse cannot be left out."""
+    catenary: Annotated[bool, Field(strict=True)] = False
+    """True lets a beam hang from its ends once bending alone cannot carry its load. You must then show that
+    its joints take the tension."""
     fibres: Annotated[int, Field(ge=6, le=60, strict=True), AfterValidator(_even)] = 6
     """Fibres over the depth of a section."""
     max_step_C: Annotated[float, Field(ge=1, le=150, strict=True)] = 150.0
@@ -156,6 +159,7 @@ class FrameStudy(FireModel, LayoutTable):
             model_factor=on_checks,
             constant_epsilon=analysis.classification == "standard",
             skip=analysis.skip,
+            catenary=analysis.catenary,
         )
         return FrameCase(structure, settings)
 
@@ -189,6 +193,8 @@ class FrameStudy(FireModel, LayoutTable):
             found.append("No member is exposed to the fire.")
         if self.analysis.skip:
             found.append(f"These failure modes are not checked: {', '.join(self.analysis.skip)}.")
+        if self.analysis.catenary:
+            found.append("Beams may hang as catenaries, and the tension in their joints is not checked.")
         if structure.lumped.nodal[:, 1].sum() > 0:
             found.append("The loads add up to a lift. Downward loads are positive; check their signs.")
         mesh = structure.mesh
