@@ -1,5 +1,6 @@
 """The command line: arguments in, one library call, printing out."""
 
+import signal
 import sys
 from typing import Annotated
 
@@ -48,6 +49,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # an old console has no degree sign
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's time limit, like Ctrl-C
     try:
         app(prog_name="framerel")
     except InputError as error:

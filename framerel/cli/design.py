@@ -51,6 +51,7 @@ def design(
     """Size the protection: prescriptively, or for a --target. Or solve a parameter, or compare variants."""
     from framerel.cli.progress import showing_progress
     from framerel.design.results import STUDIES
+    from framerel.design.variants import current_value
 
     aimed = target is not None or solve is not None or between is not None or total
     swept, compared = sweep is not None or values is not None, what_if or bool(against)
@@ -65,6 +66,8 @@ def design(
             "prescriptive design is for ISO 834 whatever the fire; add --target, or drop --fire."
         )
     loaded = framerel.load_study(study, fire=fire, fire_basis=fire_basis, fire_options=reading)
+    if aimed and solve is None and loaded.header.kind == "frame":
+        note("This takes thousands of analyses. After a break, the same command goes on from where it was.")
     with showing_progress() as progress:
         options: Options = {"time_min": time, "samples": samples, "seed": seed, "progress": progress}
         options |= {"jobs": jobs, "scheduler": scheduler, "out": out or Path("runs", f"{study.stem}_design")}
@@ -74,6 +77,7 @@ def design(
                 loaded, _target(target), total=total, parameter=solve, between=ends, **options
             )
         elif sweep is not None:
+            current_value(loaded, sweep)  # a key that holds no number is the better clue
             results = framerel.sweep(loaded, sweep, studies.numbers("--values", values), **options)
         elif compared:
             own = loaded.header.design.what_if if what_if else {}

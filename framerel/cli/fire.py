@@ -10,7 +10,9 @@ from framerel.cli.fire_options import FireOptions, with_fire_options
 from framerel.cli.terminal import Json, show_json, show_pairs, warn
 
 _Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Save a figure as .png, .svg or .pdf.")]
-_Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The workbook's sheet.")]
+_Sheet = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The workbook's sheet, or a pattern: Beams*.")
+]
 _ROLES = {"time": "Time", "gas": "Gas", "cold": "Cold layer", "interface": "Interface"}
 
 

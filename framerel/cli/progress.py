@@ -29,21 +29,21 @@ class _Log(Progress):
     """A line now and then, for a batch job's log."""
 
     def __init__(self) -> None:
-        self._told = time.monotonic()
+        self._told, self._in_all = time.monotonic(), 0
         self.stage("starting", None)
 
     def stage(self, label: str, total: int | None) -> None:
         self._label, self._total, self._done, self._started = label, total, 0, time.monotonic()
 
     def advance(self, count: int) -> None:
-        self._done += count
+        self._done, self._in_all = self._done + count, self._in_all + count
         if (now := time.monotonic()) - self._told < _LOG_INTERVAL:
             return
         self._told, rest = now, ""
-        if self._total:
-            left = (now - self._started) * max(self._total / self._done - 1, 0)
+        if self._total and self._done <= self._total:
+            left = (now - self._started) * (self._total / self._done - 1)
             rest = f" of {self._total}, about {left:.0f} s left"
-        note(f"{self._label}: {self._done} evaluations{rest}")
+        note(f"{self._label}: {self._done} evaluations{rest}; {self._in_all} in all")
 
 
 @contextmanager

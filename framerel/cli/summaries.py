@@ -9,6 +9,7 @@ from framerel.report.words import NO_CROSSING
 
 _LEADING = 5
 _MAX_VARIABLES = 30
+_COLD = {"axial_kN": ".1f", "moment_kNm": ".1f", "utilisation": ".3f"}
 
 
 def show_study(found: Mapping[str, Any]) -> None:
@@ -47,11 +48,11 @@ def show_analysis(found: Mapping[str, Any]) -> None:
     say(found["title"])
     say(failure(found))
     if (steel := found["details"].get("steel_at_failure_C")) is not None:
-        say(f"Its hottest steel is then at {steel:.0f} °C.")
+        say(f"The hottest point of {found['governing_member']} is then at {steel:.0f} °C.")
     if lost := found["details"].get("lost_bars"):
         say(f"Bars fail in this order: {_lost(lost)}.")
     until = math.inf if found["t_R_min"] is None else found["t_R_min"] + 1e-4
-    rows = []
+    rows: list[Sequence[str]] = []
     for mode, curve in found["utilisation"].items():
         seen = [
             value
@@ -62,6 +63,14 @@ def show_analysis(found: Mapping[str, Any]) -> None:
     if rows:
         say()
         show_table(("utilisation", "at 20 °C", "peak" if until == math.inf else "peak up to t_R"), rows)
+    if members := found["details"].get("members"):
+        say()
+        rows = [
+            (name, *(number(cold[key], form) for key, form in _COLD.items()), cold["mode"] or "-")
+            for name, states in members.items()
+            for cold in [states["cold"]]
+        ]
+        show_table(("at 20 °C", "N (kN)", "M (kNm)", "utilisation", "mode"), rows)
 
 
 def show_run(summary: Mapping[str, Any]) -> None:

@@ -105,8 +105,12 @@ def sweep(
     study: Study | Location, parameter: str, values: Sequence[float], **options: Unpack[Options]
 ) -> DesignResults:
     """Compute the reliability for each value of a key of the study, on the same random numbers."""
-    base, numbers = _prepared(study, options), list(dict.fromkeys(map(float, values)))
+    base = _prepared(study, options)
     current_value(base, parameter)
+    try:
+        numbers = list(dict.fromkeys(map(float, values)))
+    except (TypeError, ValueError):
+        numbers = []
     if not 2 <= len(numbers) <= _MAX_VARIANTS or not all(map(math.isfinite, numbers)):
         raise InputError(f"a sweep takes 2 to {_MAX_VARIANTS} different numbers; give them with --values.")
     studies = {repr(value).removesuffix(".0"): with_value(base, parameter, value) for value in numbers}

@@ -10,7 +10,7 @@ import numpy as np
 from framerel.arrays import FloatArray
 from framerel.limit_states.case import Outcome
 from framerel.limit_states.frame import FrameCase
-from framerel.limit_states.frame_checks import Mode, Response
+from framerel.limit_states.frame_checks import OWN_MODES, Response
 from framerel.limit_states.frame_steps import follow
 from framerel.limit_states.heated_frame import HeatedFrame
 from framerel.limit_states.member import MemberCase
@@ -19,7 +19,6 @@ from framerel.structure.analysis import State
 from framerel.structure.temperatures import Temperatures, distinct_temperatures
 from framerel.study.study import Study
 
-_OWN_MODES: tuple[Mode, ...] = ("cross_section", "out_of_plane", "web_shear")
 _STEP = 30.0  # °C at first, and a third of it from 400 °C on
 _WITHIN = np.linspace(0.0, 1.0, 101)
 _RAMP = MAX_TEMPERATURE + 20 - AMBIENT  # s, at 1 °C/s
@@ -48,7 +47,7 @@ def critical_temperatures(study: Study, values: Mapping[str, float]) -> dict[str
     structure = replace(_EvenlyHeated(**given), duration=_RAMP, max_step=min(_STEP, given["max_step"]))
     case = replace(case, structure=structure)
     # In-plane collapse and a mechanism of joints belong to no one member, so they limit all.
-    settings = replace(case.settings, skip=(*case.settings.skip, *_OWN_MODES))
+    settings = replace(case.settings, skip=(*case.settings.skip, *OWN_MODES))
     whole = replace(case, settings=settings).resistance()
     path = follow(structure, _RAMP)
     if path.ending and path.ending.time < whole.value - _STEP:  # the members' own checks end too early
@@ -63,7 +62,7 @@ def critical_temperatures(study: Study, values: Mapping[str, float]) -> dict[str
 
 def _first_failure(case: FrameCase, states: Sequence[State], rows: slice) -> Outcome | None:
     """Return the last time before one of the member's own checks reaches 1."""
-    modes = [mode for mode in _OWN_MODES if mode not in case.settings.skip]
+    modes = [mode for mode in OWN_MODES if mode not in case.settings.skip]
 
     def used(response: Response) -> FloatArray:
         by_mode = case.checks(response).by_mode

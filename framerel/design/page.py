@@ -4,7 +4,7 @@ import functools
 import json
 
 from framerel.design.charts import search_chart, variants_chart
-from framerel.design.verdicts import Summary, assessed, beta_range, judge
+from framerel.design.verdicts import Summary, assessed, judge
 from framerel.report import inputs
 from framerel.report.page import Block, Page, Section
 from framerel.report.table import Column, Table
@@ -60,6 +60,7 @@ def _by_rating(found: Summary) -> Table:
         Column("rating_min", "Rating", lambda minutes: f"R{minutes:g}"),
         *(Column(f"{name}_mm", name, _layer) for name in names),
         Column("volume_l", "Volume (l)", _TENTHS),
+        Column("temperature_cap_C", "Cap (°C)", _WHOLE),
         Column(
             "iso834_min", "Lasts (min)", lambda value: value if isinstance(value, str) else _TENTHS(value)
         ),
@@ -68,8 +69,11 @@ def _by_rating(found: Summary) -> Table:
     for each in found["ratings"]:
         check = each["iso834"] or {}
         lasts = f"> {2 * each['rating_min']:g}" if check.get("status") == "survives" else check.get("t_R_min")
-        rows.append([each["rating_min"], *map(each["thickness_mm"].get, names), each["volume_l"], lasts])
+        thickness = map(each["thickness_mm"].get, names)
+        rows.append([each["rating_min"], *thickness, each["volume_l"], each["temperature_cap_C"], lasts])
     caption = "Thickness in mm. The last column is a check: the structure so protected, analysed in ISO 834."
+    if any(each["temperature_cap_C"] for each in found["ratings"]):
+        caption += " No member is sized for a temperature above the cap."
     return Table("thickness", caption, columns, rows)
 
 
@@ -118,7 +122,8 @@ def _reliability(summary: Summary) -> Table:
         Column("volume_l", "Volume (l)", _TENTHS),
         Column("pf", "pf", probability),
         Column("beta", "β", fixed),
-        Column("beta_ci95", "95 % interval of β"),
+        Column("beta_ci95_low", "95 % from", fixed),
+        Column("beta_ci95_high", "to", fixed),
         Column("beta_form", "FORM's β", fixed),
         Column("p_flashover", "P(flashover)", probability),
         Column("beta_total", "Total β", fixed),
@@ -126,10 +131,10 @@ def _reliability(summary: Summary) -> Table:
     found, rows = assessed(summary), []
     for label, each in found.items():
         sampled = each["sampling"]
-        row = [label, each.get("volume_l"), sampled["pf"], sampled["beta"], beta_range(sampled)]
+        row = [label, each.get("volume_l"), sampled["pf"], sampled["beta"], *sampled["beta_ci95"]]
         rows.append([*row, each["form"]["beta"], each["p_flashover"], sampled["beta_total"]])
     certain = all(each["p_flashover"] == 1 for each in found.values())
-    kept = [i for i in range(6 if certain else 8) if i != 1 or "members" in summary]
+    kept = [i for i in range(len(columns) - 2 * certain) if i != 1 or "members" in summary]
     methods = dict.fromkeys(method_name(each["sampling"].get("method", "mcs")) for each in found.values())
     caption = f"Reliability by {' or '.join(methods)}." + " pf and β are given the fire." * (not certain)
     return Table("reliability", caption, [columns[i] for i in kept], [[row[i] for i in kept] for row in rows])

@@ -52,7 +52,7 @@ def _designs(study: Study, summary: Mapping[str, Any]) -> Iterator[tuple[str, st
     elif "thickness_mm" in own and own["status"] in _ANSWERS:
         yield "reliability_based", "reliability-based protection", coated(own)
     for design in (summary.get("prescriptive") or {}).get("ratings", ()):
-        if design["volume_l"] is not None:
+        if design["iso834"] and design["iso834"]["passed"]:
             rating = f"R{design['rating_min']:g}"
             yield rating, f"protected for {rating}", coated(design)
 

@@ -79,7 +79,11 @@ def current_value(study: Study, key: str) -> float | None:
                 f"{key} is the random variable {value}, and a number would drop its scatter; vary "
                 f"variables.{value}.mean."
             )
-        if isinstance(value, bool) or not isinstance(value, int | float | None):
+        if isinstance(value, str | bool):
+            raise InputError(
+                f"{key} is no number, so it cannot be swept or solved; compare [design.what_if] tables."
+            )
+        if not isinstance(value, int | float | None):
             raise InputError(f"{key} holds no single number; name one, such as {key}[1] of a list.")
     return value
 

@@ -40,7 +40,7 @@ def assessed(summary: Summary) -> dict[str, Summary]:
     return found
 
 
-def beta_range(sampled: Summary) -> str | None:
+def _beta_range(sampled: Summary) -> str | None:
     """Word the 95 % interval of beta."""
     low, high = sampled["beta_ci95"]
     if low is None:
@@ -62,6 +62,13 @@ def _prescriptive(found: Summary) -> tuple[Tone, str, list[str]]:
     reasons = [f"Bare steel is enough for {listed(bare)}."] if bare else []
     reasons += [f"This protection cannot give every member {listed(lacking)}."] if lacking else []
     reasons.append("A rating is a time in the standard fire. It says nothing of β; for that, give a target.")
+    checked = {f"R{each['rating_min']:g}": each["iso834"] for each in found["ratings"] if each["iso834"]}
+    if failed := [rating for rating, check in checked.items() if not check["passed"]]:
+        return (
+            "unsure",
+            f"The thicknesses for {listed(failed)} fail their check in ISO 834",
+            [f"{headline}.", *reasons],
+        )
     return "plain", headline, reasons
 
 
@@ -95,7 +102,7 @@ def _reliability(summary: Summary) -> tuple[Tone, str, list[str]]:
         headlines["found"] += ", within the sampling error"
     reasons = _needed(found)
     method = method_name(sampled["method"])
-    if span_of_beta := beta_range(sampled):
+    if span_of_beta := _beta_range(sampled):
         value = "" if sampled["beta"] is None else f" = {fixed(sampled['beta'])}"
         how = {
             "met": "The whole interval meets the target.",
@@ -136,6 +143,10 @@ def _comparison(summary: Summary) -> tuple[Tone, str, list[str]]:
         f"{len(rows)} values of {summary['parameter']}" if "parameter" in summary else f"{len(rows)} variants"
     )
     headline = f"{what}, on the same {first['sampling']['evaluations']:,} samples"
+
+    def called(name: str) -> str:
+        return f"the value {name}" if "parameter" in summary else f"“{name}”"
+
     groups: dict[str, list[str]] = {}
     for row in others:
         groups.setdefault(row["difference"]["verdict"], []).append(row["name"])
@@ -147,13 +158,13 @@ def _comparison(summary: Summary) -> tuple[Tone, str, list[str]]:
     }
     given = ", given the fire" if first["time_min"] else ""
     reasons = [
-        f"{words[key]} “{first['name']}”{given}: {'; '.join(groups[key])}." for key in words if key in groups
+        f"{words[key]} {called(first['name'])}{given}: {listed(map(called, groups[key]))}."
+        for key in words
+        if key in groups
     ]
     if differing := [row["name"] for row in others if row["p_flashover"] != first["p_flashover"]]:
-        reasons.append(
-            f"The probability of flashover changes, and with it the total β: {'; '.join(differing)}."
-        )
+        reasons.append(f"P(flashover) changes, and with it the total β: {listed(map(called, differing))}.")
     if summary["status"] != "found":
-        reasons.append("Take more samples, or give such a variant to `run --method importance`.")
+        reasons.append("Take more samples, or run such a variant alone with the method importance.")
         return "unsure", f"{headline}; some gave no estimate", reasons
     return "plain", headline, reasons

@@ -13,10 +13,14 @@ TIME = re.compile(
     r"(?![^\W_])"
 )
 _TEMPERATURE = re.compile(r"temp|темп|温度|hőm|theta|θ|gas|gaz|furnace|^(t[gc]?|pt)([\W\d_]|$)")
+_GAS = re.compile(r"gas|gaz|furnace|compartment|layer")
 _HOT = re.compile(r"upper|(?<![a-z])(hot|hgl|ult|t_?up?)(?![a-z])|^t(hot|upp)")
 _COLD = re.compile(r"lower|(?<![a-z])(cold|cool|lgl|llt|t_?l(ow)?)(?![a-z])|^tcold")
 _INTERFACE = re.compile(
     r"^(?!.*(flame|depth|thick)).*(height|interface|elevation|^hgt|^z(_?[si]|_?int)?([\W_]|$))"
+)
+_FOR_COMPARISON = re.compile(
+    r"iso.?834|e.?119|ul.?1709|(?<![a-z])(iso|etk|standard|nominal|reference|target)(?![a-z])|compar"
 )
 _CFAST = re.compile(r"ult_(\d+)")
 _LISTED = 12
@@ -81,6 +85,12 @@ def gas_columns(table: Columns, time: Column) -> list[Column]:
         )
     # Thermocouples named "upper" and "lower" are not layers unless the table has an interface too.
     return known if not cfast and len(known) > 2 and not any(map(_is_interface, table.columns)) else found
+
+
+def for_comparison(candidates: Sequence[Column]) -> list[Column]:
+    """Return the furnace curves that stand beside a column which says that it is the gas."""
+    curves = [c for c in candidates if _FOR_COMPARISON.search(fold(c.name))]
+    return curves if any(_GAS.search(fold(c.name)) for c in candidates if c not in curves) else []
 
 
 def layer_columns(table: Columns, hot: Column) -> tuple[list[Column], list[Column]]:

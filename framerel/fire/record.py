@@ -109,6 +109,12 @@ class _Reader:
         time_column = self._time_column()
         given = self.options.column
         candidates = [channels.named(table, given)] if given else channels.gas_columns(table, time_column)
+        if curves_beside := channels.for_comparison(candidates):
+            candidates = [column for column in candidates if column not in curves_beside]
+            self.note(
+                f"{channels.listing(curves_beside)} was passed over as a curve to compare with; to use it, "
+                f"name it with {option('column')}"
+            )
         self._load(time_column, *candidates)
         hot = self._hottest(candidates)
         roles = {"time": time_column, "gas": hot, **self._layers(hot)}

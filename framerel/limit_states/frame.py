@@ -52,9 +52,8 @@ class FrameCase:
             followed = follow(
                 replace(structure, max_step=min(_HISTORY_STEP, structure.max_step)), structure.duration
             )
-        used = self.checks(Response.of(followed.states)) if followed.states else None
         history = frame_history(
-            structure, self._outcome(path, structure.duration), path, followed.states, used
+            structure, self._outcome(path, structure.duration), path, followed.states, self.checks
         )
         return replace(history, warnings=self._worse_imperfections() + self._restrained(path))
 
@@ -76,20 +75,22 @@ class FrameCase:
         found = replace(self, structure=structure).resistance()
         members = structure.frame.members
         sizes = {"sway": structure.frame.sway} | {member.name: member.bow for member in members}
-        warnings = []
+        worse = {}
         for index, (name, size) in enumerate(sizes.items()):
             if not size or (len(members) > _MAX_BOWS_TRIED and name not in ("sway", found.member)):
                 continue
             reverse = tuple(turn != (i == index) for i, turn in enumerate(structure.reverse))
             other = replace(self, structure=replace(structure, reverse=reverse)).resistance().value
             if other < 0.99 * found.value:
-                what = "the sway" if index == 0 else f"the bow of {name}"
-                mend = "remove" if structure.reverse[index] else "add"
-                warnings.append(
-                    f"With {what} turned round, t_R falls from {found.value / 60:.1f} to "
-                    f'{other / 60:.1f} min; {mend} "{name}" in imperfections.reverse.'
-                )
-        return tuple(warnings)
+                worse[f'{"remove" if structure.reverse[index] else "add"} "{name}"'] = other
+        mends = ", ".join(
+            f"{mend} ({worse[mend] / 60:.1f} min)" for mend in sorted(worse, key=worse.__getitem__)
+        )
+        lasts = f"t_R of {found.value / 60:.1f} min" if found.value < math.inf else "survival"
+        note = (
+            f"The {lasts} does not hold with an imperfection turned round. In imperfections.reverse, {mends}."
+        )
+        return (note,) * bool(worse)
 
     @functools.cached_property
     def checks(self) -> FrameChecks:

@@ -22,6 +22,7 @@ from framerel.structure.temperatures import Temperatures
 
 Mode = Literal["cross_section", "out_of_plane", "web_shear", "joint_mechanism", "in_plane_collapse"]
 MODES: tuple[Mode, ...] = get_args(Mode)
+OWN_MODES: tuple[Mode, ...] = ("cross_section", "out_of_plane", "web_shear")  # those of a single member
 
 
 @dataclass(frozen=True)

@@ -71,8 +71,8 @@ def form_plane(record: Record) -> list[Block]:
     false = int(((along >= form["beta"]) & (cloud.margins > 0)).sum())
     caption = (
         f"FORM's plane seen edge on, in all variables. FORM takes everything to its right as failed. Of "
-        f"{len(along):,} samples, {missed:,} fail on its safe side, and {false:,} are safe on its "
-        "failing side."
+        f"{len(along):,} samples, it misses {missed:,} of the failures, and takes {false:,} of the safe "
+        "ones as failed."
     )
     if unresolved := int(np.isnan(cloud.margins).sum()):
         caption += f" The {unresolved:,} unresolved samples are not drawn."

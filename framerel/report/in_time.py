@@ -1,6 +1,6 @@
 """One analysis followed through the fire: its temperatures and its failure modes."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -13,13 +13,14 @@ from framerel.report import style
 from framerel.report.page import Block
 from framerel.report.style import Chart, literal
 from framerel.report.table import Column, Table
-from framerel.report.words import outcome, part_name, percent, sentence, spaced
+from framerel.report.words import fixed, outcome, part_name, percent, sentence, spaced
 from framerel.study.record import Record
 
 History = Mapping[str, Any]
 
 _ALIKE = 15.0  # °C: curves this close look like one
 _NAMED = 5  # steel curves with a line of their own
+_MEMBER_ROWS = 40
 _CEILING = 1.5  # of the utilisation that is drawn
 
 
@@ -53,6 +54,11 @@ def failure_modes(record: Record) -> list[Block]:
         caption = f"The highest utilisation in each failure mode, at the {spaced(at)}. {ending}"
         draw = partial(_draw_utilisation, history, record.summary.get("time_min"))
         blocks += [Chart(name, caption, draw, 3.4), _curves(name, history, history["utilisation"])]
+    blocks += [
+        _member_table(at, history)
+        for at, history in record.histories.items()
+        if history.get("details", {}).get("members")
+    ]
     if modes := record.summary["results"].get("mcs", {}).get("modes"):
         columns = (
             Column("mode", "Mode", spaced),
@@ -65,6 +71,29 @@ def failure_modes(record: Record) -> list[Block]:
         )
         blocks.append(Table("failure_modes", caption, columns, [[m[c.key] for c in columns] for m in modes]))
     return blocks
+
+
+def _member_table(at: str, history: History) -> Table:
+    """Return the forces and utilisation of each member of a frame, for a check by hand."""
+    shown: dict[str, tuple[str, Callable[[Any], str]]] = {
+        "time_min": ("Time (min)", partial(fixed, digits=1)),
+        "axial_kN": ("N (kN)", partial(fixed, digits=1)),
+        "moment_kNm": ("M (kNm)", partial(fixed, digits=1)),
+        "utilisation": ("Utilisation", partial(fixed, digits=3)),
+        "mode": ("Mode", spaced),
+    }
+    rows = [
+        [name, *(state[key] for key in shown)]
+        for name, states in history["details"]["members"].items()
+        for state in states.values()
+    ]
+    later = "when it is most used" if history["status"] == "survives" else "when the analysis ends"
+    caption = (
+        f"Each member's largest forces and own utilisation at the {spaced(at)}: at 20 °C, and "
+        f"{'at failure' if history['status'] == 'fails' else later}. Tension is positive."
+    )
+    columns = [Column("member", "Member"), *(Column(key, *look) for key, look in shown.items())]
+    return Table(_named("members", at), caption, columns, rows, _MEMBER_ROWS)
 
 
 def _named(stem: str, at: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from framerel.report.page import Block, Items, Listing
 from framerel.report.table import Column, Table, flattened, pairs
-from framerel.report.units import variable_units
+from framerel.report.units import variable_keys, variable_units
 from framerel.report.words import probability, spaced, years
 from framerel.study.record import Record
 
@@ -21,8 +21,10 @@ def inputs(record: Record) -> list[Block]:
     if summary.get("inputs"):
         blocks.append(pairs("inputs", "The model.", list(summary["inputs"].items())))
     units = {name: {"unit": unit} for name, unit in variable_units(summary).items()}
-    variables = {name: each | units.get(name, {}) for name, each in summary["variables"].items()}
-    headings = {"unit": "Unit", "distribution": "Distribution", **_MOMENTS, "description": "Description"}
+    uses = {name: {"used_in": _few(keys)} for name, keys in variable_keys(summary).items()}
+    variables = {n: each | units.get(n, {}) | uses.get(n, {}) for n, each in summary["variables"].items()}
+    headings = {"unit": "Unit", "distribution": "Distribution", **_MOMENTS}
+    headings |= {"used_in": "Stands for", "description": "Description"}
     keys = [key for key in headings if any(key in each for each in variables.values())]
     columns = [Column("variable", "Variable"), *(Column(key, headings[key], _as_given) for key in keys)]
     rows = [[name, *(each.get(key) for key in keys)] for name, each in variables.items()]
@@ -64,7 +66,15 @@ def provenance(record: Record) -> list[Block]:
     for key, label in groups.items():
         # As stored: a seed that is rounded or grouped cannot be typed in again.
         given = {name: value for name, value in made[key].items() if value not in (None, [])}
-        rows.append((label, "; ".join(f"{name} {_as_given(value)}" for name, value in given.items())))
+        rows.append(
+            (
+                label,
+                "; ".join(
+                    f"{name if key != 'evaluations' else spaced(name)} {_as_given(value)}"
+                    for name, value in given.items()
+                ),
+            )
+        )
     known = {"study", "study_file", "study_sha256", "input_sha256", "reference", "seed", *groups}
     labels = {"seconds": "Run time (s)", spaced("source_sha256"): "SHA-256 of framerel's source"}
     rest = flattened({key: value for key, value in made.items() if key not in known})
@@ -76,6 +86,10 @@ def provenance(record: Record) -> list[Block]:
             "\n".join(_lines(made["study"], "")),
         ),
     ]
+
+
+def _few(keys: list[str]) -> str:
+    return ", ".join(keys[:3]) + f" and {len(keys) - 3} more" * (len(keys) > 3)
 
 
 def _lines(value: object, path: str) -> Iterator[str]:

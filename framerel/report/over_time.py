@@ -119,7 +119,7 @@ def _draw(summary: Summary, axes: Axes) -> None:
     style.legend(axes, 4 if len(axes.get_legend_handles_labels()[1]) <= 4 else 3, handlelength=2)
 
 
-def _heights(axes: Axes, levels: Mapping[str, float], gap: float) -> dict[str, float]:
+def _heights(axes: Axes, levels: Mapping[str, float], gap: float, edge: float = 0.01) -> dict[str, float]:
     """Keep the probabilities that are in view, and at least `gap` of the axes above or below each other."""
     scale = axes.yaxis.get_transform()
     bottom, top = scale.transform(np.array(axes.get_ylim()))
@@ -127,7 +127,7 @@ def _heights(axes: Axes, levels: Mapping[str, float], gap: float) -> dict[str, f
     taken: list[float] = []
     for label, pf in levels.items():
         height = (scale.transform(np.array([pf]))[0] - bottom) / (top - bottom)
-        if 0.01 < height < 0.99 and all(abs(height - other) >= gap for other in taken):
+        if edge < height < 0.99 and all(abs(height - other) >= gap for other in taken):
             kept[label] = pf
             taken.append(height)
     return kept
@@ -136,7 +136,7 @@ def _heights(axes: Axes, levels: Mapping[str, float], gap: float) -> dict[str, f
 def _mark_targets(axes: Axes, summary: Summary) -> None:
     """Draw the highest conditional probability that each target allows."""
     allowed = {name: ndtr(-beta) / summary["p_flashover"] for name, beta in leading_targets(summary).items()}
-    for name, pf in _heights(axes, allowed, 0.05).items():
+    for name, pf in _heights(axes, allowed, 0.05, edge=0.0).items():
         axes.axhline(pf, color=style.GREY, linewidth=0.8, linestyle=(0, (1, 2)))
         axes.annotate(
             f"{style.literal(name)} allows {pf:.2g}",
@@ -148,6 +148,8 @@ def _mark_targets(axes: Axes, summary: Summary) -> None:
             va="bottom",
             color=style.GREY,
             fontsize=style.SMALL,
+            bbox=style.BACKED,
+            zorder=4,
         )
 
 

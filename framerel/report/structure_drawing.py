@@ -44,6 +44,7 @@ def structure(record: Record) -> list[Block]:
         caption += (
             _deformed(record, drawing["time_min"]) + f" The largest displacement is {1e3 * largest:.0f} mm."
         )
+    caption += " Arrows are the loads at the nodes, not to scale." * bool(drawing.get("loads"))
     ratio = float(np.clip((height + 2 * _MARGIN * size) / (width + 2 * _MARGIN * size), 0.25, 0.9))
     return [Chart("structure", caption, partial(_draw, history, scale, size, ratio), 1.0 + 6.0 * ratio)]
 
@@ -65,9 +66,20 @@ def _draw(history: Data, scale: int, size: float, ratio: float, axes: Axes) -> N
     drawing = history["details"]["drawing"]
     members = drawing["members"]
     axes.grid(False)
-    shades = ["#a8a8a8" if member["name"] == history["governing_member"] else "#e4e4e4" for member in members]
+    shades = [
+        "#a8a8a8"
+        if m["name"] == history["governing_member"]
+        else "#e4e4e4"
+        if m.get("exposed", True)
+        else "white"
+        for m in members
+    ]
     outlines = [_outline(member) for member in members]
     axes.add_collection(PolyCollection(outlines, facecolors=shades, edgecolors=style.GREY, linewidths=0.6))
+    if cool := [outline for m, outline in zip(members, outlines, strict=True) if not m.get("exposed", True)]:
+        plain: dict[str, Any] = {"facecolors": "none", "edgecolors": style.GREY, "linewidths": 0.6}
+        axes.add_collection(PolyCollection(cool, label="Not heated", hatch="/////", **plain))
+    _draw_loads(axes, np.array(drawing.get("loads", ()), dtype=float), size)
     if scale:
         shapes = [np.add(m["points"], scale * np.array(m["displacement"], dtype=float)) for m in members]
         label = "Deformed, to scale" if scale == 1 else f"Deformed, × {scale}"
@@ -82,6 +94,9 @@ def _draw(history: Data, scale: int, size: float, ratio: float, axes: Axes) -> N
     nodes, joints = drawing["nodes"], drawing["joints"]
     held = [node["point"] for node in nodes if node["braced"] and not any(node["fixed"])]
     mark("Lateral restraint", held + [point for m in members for point in m["restraints"]], "x", 5, zorder=5)
+    if along := [member["points"] for member in members if member.get("held_throughout")]:
+        dotted: dict[str, Any] = {"colors": style.INK, "linewidths": 1.4, "linestyles": ":"}
+        axes.add_collection(LineCollection(along, label="Held throughout", **dotted))
     supports = {"Fixed support": "s", "Pinned support": "^", "Sliding support": "D"}
     for label, marker in supports.items():
         mark(label, [node["point"] for node in nodes if _support(node["fixed"]) == label], marker, 10)
@@ -105,6 +120,17 @@ def _draw(history: Data, scale: int, size: float, ratio: float, axes: Axes) -> N
     axes.set(xlim=(x - half, x + half), ylim=(y - ratio * half, y + ratio * half), aspect="equal")
     axes.set(xlabel="x (m)", ylabel="y (m)")
     style.legend(axes, markerscale=0.75)
+
+
+def _draw_loads(axes: Axes, loads: FloatArray, size: float) -> None:
+    """Draw an arrow at each loaded node. Lengths go with the root of the force, so that small ones show."""
+    if not len(loads):
+        return
+    force = np.hypot(*loads[:, 2:].T)[:, None]
+    arrows = 0.05 * size * loads[:, 2:] / np.sqrt(np.maximum(force * force.max(), 1e-12))
+    look: dict[str, Any] = {"angles": "xy", "scale_units": "xy", "scale": 1, "width": 0.002, "headwidth": 4}
+    axes.quiver(*loads[:, :2].T, *arrows.T, pivot="tip", color=style.GREY, zorder=1.2, **look)
+    axes.update_datalim(loads[:, :2] - arrows)
 
 
 def _support(fixed: list[bool]) -> str:

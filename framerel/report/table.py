@@ -71,7 +71,7 @@ def pairs(name: str, caption: str, rows: Sequence[tuple[str, Any]]) -> Table:
 def flattened(data: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     """Yield the single values and short lists of nested data, each with its path as a label."""
     for key, value in data.items():
-        label = prefix + spaced(key)
+        label = prefix + spaced(key).replace("ci95", "95 % interval")
         if isinstance(value, Mapping):
             if len(value) <= _LONGEST_LIST:
                 yield from flattened(value, f"{label}, ")

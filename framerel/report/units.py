@@ -1,7 +1,11 @@
-"""The unit of each random variable, read from the study's keys that name it."""
+"""What each random variable stands for, and its unit, read from the study's keys that name it."""
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Mapping
 from typing import Any
+
+from framerel.study.schema.base import texts_in
+from framerel.study.schema.header import Header
 
 # By the end of a key, the longer ends first.
 _UNITS = {
@@ -20,27 +24,26 @@ _UNITS = {
     "_C": "°C",
     **{f"_{unit}": unit for unit in ("MPa", "GPa", "kNm", "kN", "min", "mm", "m", "s")},
 }
-_PROSE = ("variables", "correlations", "assumptions", "title")
+# Keys that name other things, which may be called like a variable.
+_NAMES = re.compile(r"(\.(start|end|nodes?|members?|protection)|\.bars\..*)(\[\d+\])?$")
+
+
+def variable_keys(summary: Mapping[str, Any]) -> dict[str, list[str]]:
+    """Return the keys of the study that name each variable."""
+    study, found = summary["provenance"]["study"], dict[str, list[str]]()
+    for key, text in texts_in({key: table for key, table in study.items() if key not in Header.model_fields}):
+        if text in summary["variables"] and not _NAMES.search(key):
+            found.setdefault(text, []).append(key)
+    return found
 
 
 def variable_units(summary: Mapping[str, Any]) -> dict[str, str]:
     """Return the unit of the variables whose keys all have the same one."""
-    model = {key: value for key, value in summary["provenance"]["study"].items() if key not in _PROSE}
-    found: dict[str, set[str]] = {}
-    for key, text in _texts("", model):
-        unit = next((unit for end, unit in _UNITS.items() if f"_{key}".endswith(end)), None)
-        # A curve's rows mix two units.
-        if unit and text in summary["variables"] and "curve" not in key:
-            found.setdefault(text, set()).add(unit)
+    found = {name: set(filter(None, map(_unit, keys))) for name, keys in variable_keys(summary).items()}
     return {name: units.pop() for name, units in found.items() if len(units) == 1}
 
 
-def _texts(key: str, value: object) -> Iterator[tuple[str, str]]:
-    if isinstance(value, str):
-        yield key, value
-    elif isinstance(value, Mapping):
-        for inner, item in value.items():
-            yield from _texts(inner, item)
-    elif isinstance(value, list | tuple):
-        for item in value:
-            yield from _texts(key, item)
+def _unit(key: str) -> str | None:
+    last = "_" + key.rpartition(".")[2].partition("[")[0]
+    # A curve's rows mix two units.
+    return next((unit for end, unit in _UNITS.items() if last.endswith(end) and "curve" not in last), None)

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+from framerel.fire.nominal import CURVES
 from framerel.reliability.results import CONVERGED, beta_bounds
 from framerel.report import evidence
 from framerel.report.evidence import CODE, Interval, Summary
@@ -183,6 +184,7 @@ def _context(summary: Summary) -> list[str]:
         share = 1.0 if cold["status"] == "all_failed" else cold["pf"]
         if share:
             found.append(f"{percent(share)} of the samples fail before heating; no protection helps those.")
+    found += _after_the_demand(summary)
     if (own := evidence.own_target(summary)) and own.startswith(CODE):
         needed = summary["target"]["beta"]
         found.append(
@@ -197,6 +199,24 @@ def _context(summary: Summary) -> list[str]:
     if summary.get("assumptions"):
         found.append("Some inputs are assumed, not known; “Inputs and assumptions” lists them.")
     return found
+
+
+def _after_the_demand(summary: Summary) -> list[str]:
+    """Say if a natural fire fails the structure later. A furnace curve fails any structure in the end."""
+    if summary.get("provenance", {}).get("study", {}).get("fire", {}).get("curve") in CURVES:
+        return []
+    sampled, demand = summary["results"].get("mcs", {}), summary.get("time_min")
+    lasting, at_means = (
+        sampled.get("survival", {}),
+        summary.get("analyses", {}).get("means", {}).get("t_R_min"),
+    )
+    if lasting.get("probability") is not None and 1 - lasting["probability"] > (sampled["pf"] or 0.0) + 1e-9:
+        later = f"{percent(1 - lasting['probability'])} of the samples fail by {lasting['until_min']:g} min"
+    elif at_means and at_means > demand:
+        later = f"at the means, the structure fails after {at_means:.1f} min"
+    else:
+        return []
+    return [f"The verdict is for {demand:g} min, and not for the whole fire: {later}."]
 
 
 def _warnings(summary: Summary) -> list[str]:

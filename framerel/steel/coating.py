@@ -209,6 +209,10 @@ class LoadingTable:
         entries = tuple(entry for entry in self.entries if entry[2] in ratings)
         return LoadingTable(self.name, entries, self.layout, self.notes)
 
+    def covering(self, rating: float) -> float:
+        """Return the table's first rating in s that is at least `rating`, or `rating` if it has none."""
+        return float(min((each for each in self.columns[2] if each > rating - 1e-6), default=rating))
+
     def thickness(self, section_factor: float, critical_temperature: float, rating: float) -> float:
         """Return the dry thickness in m that the table prescribes for a rating in s.
 

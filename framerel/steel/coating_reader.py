@@ -107,7 +107,8 @@ class _Reader:
                 if self.found.setdefault(key, entry)[:2] != entry[:2]:
                     raise InputError(
                         f"{where}: a second thickness for {_describe(key)}, after {self.found[key][2]}. Keep "
-                        f"the table of one product and one kind of member, or name its sheet."
+                        f"the table of one product and one kind of member, or choose its sheets, such as "
+                        'sheet = "Beams*".'
                     )
 
     def _number(self, where: str, role: str, cell: str) -> tuple[float, Unit | None]:

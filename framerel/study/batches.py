@@ -11,7 +11,7 @@ import numpy as np
 from framerel.arrays import BoolArray, FloatArray, IntArray
 from framerel.errors import InputError, UnsolvedError
 from framerel.limit_states.batch import BatchCase, Failures
-from framerel.study.schema.base import Table
+from framerel.study.schema.base import Table, texts_in
 from framerel.study.schema.kind import BatchModel
 from framerel.study.study import KINDS, Study
 
@@ -36,14 +36,13 @@ class Batch:
         for table, content in self.study.body.items():
             for key, part in content.items() if isinstance(content, dict) else [("", content)]:
                 if table not in kind.ARRAYS and f"{table}.{key}" not in kind.ARRAYS:
-                    for name in set(_texts(part)) & set(self.study.header.variables):
+                    for name in _texts(part) & set(self.study.header.variables):
                         found.setdefault(name, []).append(table)
         return found
 
     def named_in(self, *tables: str) -> set[str]:
         """Return the variables that any of these tables of the study file names."""
-        texts = _texts([self.study.body.get(table) for table in tables])
-        return set(texts) & set(self.study.header.variables)
+        return _texts([self.study.body.get(table) for table in tables]) & set(self.study.header.variables)
 
     def cases(self, points: FloatArray) -> Iterator[tuple[IntArray, BatchCase]]:
         """Yield rows of `points` and their case. An impossible sample, such as fy < 0, is in none."""
@@ -108,12 +107,8 @@ class Batch:
         return possible
 
 
-def _texts(raw: Any) -> Iterator[str]:
-    if isinstance(raw, str):
-        yield raw
-    elif isinstance(raw, dict | list | tuple):
-        for item in raw.values() if isinstance(raw, dict) else raw:
-            yield from _texts(item)
+def _texts(raw: Any) -> set[str]:
+    return {text for _, text in texts_in(raw)}
 
 
 def _fill(raw: Any, checked: Any, arrays: Mapping[str, FloatArray]) -> Any:

@@ -1,9 +1,10 @@
 """Reading a gas curve or a loading table on its own, just as a study would."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from os import PathLike, fspath
 from pathlib import Path
 
+from framerel.errors import InputError
 from framerel.fire.record import FireRecord, ReadOptions, parse_fire
 from framerel.steel.coating import LoadingTable
 from framerel.steel.coating_reader import parse_loading_table
@@ -38,6 +39,7 @@ def read_fire(
         zones,
         sheet,
     )
+    _require_text({key: value for key, value in options._asdict().items() if key != "zones"})
     return parse_fire(read_bytes(Path(path)), fspath(path), options)
 
 
@@ -52,5 +54,12 @@ def read_coating(
 
     The result's `summary()` gives the fitted conductivity and its error.
     """
+    _require_text({"thickness_unit": thickness_unit, "sheet": sheet})
     table = parse_loading_table(read_bytes(Path(path)), fspath(path), thickness_unit, sheet)
     return table.only(tuple(60 * rating for rating in fit_ratings_min)) if fit_ratings_min else table
+
+
+def _require_text(options: Mapping[str, object]) -> None:
+    for key, value in options.items():
+        if not isinstance(value, str | None):
+            raise InputError(f"{key} is {value!r}; it must be text, in quotes.")

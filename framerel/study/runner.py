@@ -115,6 +115,10 @@ class Run:
             outcomes = self.asker.again(sampled.points) if study.in_fire else None
             table = samples.sample_table(study.space.names, sampled, outcomes)
             found["mcs"]["unresolved_samples"] = samples.unresolved_samples(table, study.space.names)
+            if lost := found["mcs"]["unresolved_samples"]:
+                self.warnings.append(
+                    f"Sample {lost[0]['sample']}, the first unresolved one: {lost[0]['note']}"
+                )
         summary: dict[str, Any] = {
             "format": FORMAT,
             **heading(study),

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -19,7 +20,7 @@ from framerel.limit_states.expression import Expression
 from framerel.limit_states.system import ExpressionSystem
 from framerel.reliability.systems import named_cut_sets
 from framerel.reliability.variables import RandomVector
-from framerel.study.schema.base import Table
+from framerel.study.schema.base import Table, texts_in
 from framerel.study.schema.files import InputFiles, read_bytes
 from framerel.study.schema.fire import with_file
 from framerel.study.schema.frame import FrameStudy
@@ -40,6 +41,7 @@ KINDS: dict[str, type[Table]] = {
     "system": SystemStudy,
 }
 MAX_STUDY_BYTES = 5_000_000
+_LARGE_COV = 2.0
 
 Location = str | PathLike[str]
 T = TypeVar("T", bound=Table)
@@ -128,6 +130,17 @@ class Study:
             used = set((g := self.expression()).used)
             if isinstance(g, ExpressionSystem) and g.idle:
                 found.append(f"These components are in no minimal cut set: {', '.join(g.idle)}.")
+        if isinstance(table, FireModel) and table.fire.basis == "design" and not self._heat_is_random:
+            found.append(
+                'The fire is lowered to its mean, as fire.basis is "design", but no variable puts its '
+                "scatter back, so pf may be far too low. Make factors.steel_temperature random, or write "
+                'basis = "mean".'
+            )
+        found += [
+            f"variables.{name}.cov is {each.cov:g}; if that is in per cent, write {each.cov / 100:g}."
+            for name, each in self.header.variables.items()
+            if each.cov and each.cov >= _LARGE_COV
+        ]
         if isinstance(table, MemberStudy):
             for name in table.critical.characteristic:
                 require_name("a name in critical.characteristic", name, self.means, "variable")
@@ -139,6 +152,11 @@ class Study:
         if idle := [name for name in self.header.variables if name not in used]:
             found.append(f"Nothing uses these variables, so they have no effect: {', '.join(idle)}.")
         return tuple(dict.fromkeys(found))
+
+    @property
+    def _heat_is_random(self) -> bool:
+        heat = [self.body["fire"], self.body.get("factors", {}).get("steel_temperature")]
+        return any(text in self.variables for _, text in texts_in(heat))
 
     def fingerprint(self, *, reference: bool | None = None) -> str:
         """Return a hash of all in the study that decides the outcome of a sample."""
@@ -188,6 +206,7 @@ def load_study(
         data = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         hint = " Write paths with /, or in single quotes." if "\\" in text else ""
+        hint += " Write decimals with a point." * bool(re.search(r"= *-?\d+,\d", text))
         raise InputError(f"{path.name} is not valid TOML: {error}. Mend that line.{hint}") from None
     files, notes = InputFiles(path.parent), []
     changes = dict(fire_options or {}) | ({} if fire_basis is None else {"basis": fire_basis})

@@ -3,6 +3,7 @@
 import csv
 import re
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 
 from framerel.errors import InputError
 from framerel.tables.cells import ERROR_CELL, fold, is_number, unit_of
@@ -83,7 +84,10 @@ def split(line: str, delimiter: str | None) -> list[str]:
 
 
 def read_sheets(content: bytes, name: str, sheet: str | None = None) -> list[Sheet]:
-    """Return a text file as one sheet, or the sheets of a workbook that hold numbers, or the one named."""
+    """Return a text file as one sheet, or the sheets of a workbook that hold numbers, or those named.
+
+    A name may be a pattern, such as "Beams*".
+    """
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(
             f"{name} is an old or locked Excel file; save it as .xlsx without a password, or as CSV."
@@ -125,6 +129,7 @@ def _workbook_sheets(content: bytes, name: str, wanted: str | None) -> list[Shee
             )
         return chosen
     chosen = [sheet for sheet in sheets if fold(sheet.title) == fold(wanted)]
+    chosen = chosen or [sheet for sheet in sheets if fnmatchcase(fold(sheet.title), fold(wanted))]
     if not chosen:
         raise InputError(f'{name} has no sheet "{wanted}"; choose from {", ".join(s.title for s in sheets)}.')
     return chosen

@@ -37,7 +37,7 @@ def test_results_are_saved_and_earlier_ones_kept(design, tmp_path):
 
     compared = design("--what-if")
     assert compared.exit_code == 0
-    assert "Less likely to fail than “as given”: <i>$stronger$." in compared.stdout
+    assert "Less likely to fail than “as given”: “<i>$stronger$”." in compared.stdout
     assert json.loads((out / "earlier/1/design.json").read_text()) == summary
     page = (out / "report.html").read_text(encoding="utf-8")
     assert "&lt;i&gt;$stronger$" in page

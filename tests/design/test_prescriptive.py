@@ -1,6 +1,6 @@
 import pytest
-from support import shipped
-from support_design import beams, temperature_for, tie
+from support import frame, shipped
+from support_design import PAINT, beams, temperature_for, tie
 
 import framerel
 from framerel.design.prescriptive import combinations
@@ -34,6 +34,42 @@ def test_collapse_limits_every_member_and_members_can_share_a_coat():
     assert found["members"]["cd"]["mode"] == "in_plane_collapse"
     assert 560 < found["members"]["cd"]["critical_temperature_C"] < 602
     assert len(set(found["ratings"][0]["thickness_mm"].values())) == 1
+
+
+def pushed_column(changes=None):
+    """A stout, lightly loaded beam may get hot, and its expansion then bends the column that holds it."""
+    nodes = {"a": (0, 3, "pinned"), "b": (9, 3), "c": (9, 0, "fixed")}
+    own = {"protection": "paint", "elements": 8}
+    members = {
+        "ab": own | {"section": "HEB 400", "held_throughout": True},
+        "cb": own | {"section": "HEB 200"},
+    }
+    given = {"protection.paint": PAINT | {"thickness_mm": 1}, "design.ratings_min": [60]}
+    given["joints.j"] = {"member": "ab", "node": "b", "stiffness_kNm_rad": 0}
+    return frame(nodes, members, [{"nodes": "b", "down_kN": 400}], given | (changes or {}))
+
+
+def test_temperatures_are_capped_where_uneven_heating_fails_the_design():
+    summary = framerel.prescriptive_design(pushed_column(), jobs=1).summary
+    (design,), members = summary["prescriptive"]["ratings"], summary["prescriptive"]["members"]
+    assert design["temperature_cap_C"] < members["ab"]["critical_temperature_C"] - 100
+    assert design["iso834"]["t_R_min"] > 0.95 * 60
+    assert any("uneven heating" in each for each in summary["warnings"])
+
+
+def test_a_design_that_no_cap_mends_is_not_trusted(tmp_path):
+    # A slender beam would need more than the thickest coat to stay as cool as the column.
+    changes = {"members.ab.section": "IPE 400", "design.thickness_range_mm": [0.2, 0.95]}
+    results = framerel.prescriptive_design(pushed_column(changes), jobs=1, out=tmp_path)
+    assert (results.summary["status"], results.trustworthy) == ("unconfirmed", False)
+    assert "R60 fail their check" in repr(results)
+    assert not (tmp_path / "studies").exists()
+
+
+def test_a_rating_that_the_table_lacks_takes_the_next_one():
+    results = framerel.prescriptive_design(beams((0.39, 0.235), {"design.ratings_min": [25]}), jobs=1)
+    assert results.summary["prescriptive"]["ratings"][0]["thickness_mm"] == {"ab": 0.49, "cd": 0.35}
+    assert sum("entries for R30 are used" in each for each in results.summary["warnings"]) == 1
 
 
 def test_a_spray_is_sized_by_heating_and_bare_steel_is_recognised():

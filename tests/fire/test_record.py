@@ -10,6 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from framerel import read_fire
 from framerel.errors import InputError
 from framerel.fire.record import ReadOptions, parse_fire
 
@@ -273,3 +274,19 @@ def test_real_files(name, column, peak, time):
     found = read((REAL_FILES / name).read_bytes()).summary()
     assert found["columns"]["gas"]["name"] == column
     assert (found["peak_C"], found["peak_time_s"]) == pytest.approx((peak, time), abs=0.005)
+
+
+def test_a_furnace_curve_beside_the_gas_is_passed_over():
+    rows = "\n0,20,20\n30,842,700\n120,1049,300"
+    found = read("Time (min),ISO 834 (°C),Gas temperature (°C)" + rows)
+    assert found.summary()["peak_C"] == 700
+    assert "ISO 834 (°C) was passed over" in found.warnings[0]
+    assert read("Time (min),ISO 834 (°C),Ambient (°C)" + rows).summary()["peak_C"] == 1049
+
+
+def test_a_sheet_may_be_named_by_a_pattern_and_must_be_text():
+    head = [["time (s)", "gas (C)"], [0, 20]]
+    book = workbook(Notes=[*head, [900, 1]], Fire_B=[*head, [900, 700]])
+    assert read(book, sheet="fire*").summary()["peak_C"] == 700
+    with pytest.raises(InputError, match="sheet is 2; it must be text"):
+        read_fire("f.xlsx", sheet=2)

@@ -57,6 +57,19 @@ def test_axial_force_and_moment_combine_by_dunkerley():
     assert math.exp(-case.margin(case.structure.duration).value) == pytest.approx(expected, rel=0.003)
 
 
+def test_the_history_gives_each_members_forces():
+    load = 8 * 0.47 * W_PL * FY / 4**2
+    loads = [{"members": "ab", "kN_m": load / 1e3}, {"nodes": "b", "right_kN": -2}]
+    case = frame(SPAN, {"ab": {"held_throughout": True}}, loads, {"factors.effect": 1.5}).case({})
+    cold, hot = case.history().details["members"]["ab"].values()
+    assert cold["moment_kNm"] == pytest.approx(load * 4**2 / 8e3, rel=0.005)
+    assert cold["axial_kN"] == pytest.approx(-2, abs=0.1)
+    assert (cold["utilisation"], cold["mode"]) == (pytest.approx(1.5 * 0.47, rel=0.005), "cross_section")
+    assert (hot["utilisation"], hot["time_min"]) == pytest.approx(
+        (1, case.resistance().value / 60), rel=0.002
+    )
+
+
 def test_a_short_girder_fails_in_shear():
     plates = {"web_depth_mm": 700, "web_thickness_mm": 4, "flange_width_mm": 300, "flange_thickness_mm": 30}
     slenderness = 700 / (86.4 * 4 * math.sqrt(235e6 / FY)) * math.sqrt(0.47 / 0.31)

@@ -50,7 +50,7 @@ def test_failures_that_form_misses_are_counted_and_its_factors_are_marked(formul
     results = formula("1 - abs(x)", STANDARD, samples=2000)
     side = results.summary["results"]["form"]["alpha"]["x"]
     missed = int((side * results.samples["x"] <= -1).sum())
-    assert f"{missed} fail on its safe side, and 0 are" in page_of(results).charts()["form_edge"].caption
+    assert f"{missed} of the failures, and takes 0 of" in page_of(results).charts()["form_edge"].caption
     assert "contradicts" in drawn(results, "sensitivity")[0].get_legend().get_title().get_text()
 
 

@@ -126,3 +126,10 @@ def test_one_copy_that_meets_the_target_does_not_vouch_for_eight():
 def test_sampled_progressive_failure_outranks_cut_sets():
     sampled = answer(0.1, (0.09, 0.11), method="subset")
     assert judge(run(system=answer(1e-5, progressive=sampled))).headline == "Misses EN 1990 RC1, RC2 and RC3"
+
+
+@pytest.mark.parametrize(("fire", "told"), [({"file": "gas.csv"}, True), ({"curve": "iso834"}, False)])
+def test_failure_after_the_demand_is_told_of_a_natural_fire(fire, told):
+    sampled = answer(1e-4, (8e-5, 1.2e-4), survival={"probability": 0.45, "until_min": 120})
+    summary = run(mcs=sampled) | {"time_min": 30, "provenance": {"study": {"fire": fire}}}
+    assert ("55.0 % of the samples fail by 120 min" in " ".join(judge(summary).reasons)) == told

@@ -35,6 +35,8 @@ FAULTS = [
     ({"fire.file": "missing.csv"}, "missing.csv does not exist; check the path"),
     ({"analysis.skip": ["in_plane_collapse"]}, "remove it"),
     ({"portal.ridge_m": 9}, "needs a brace; make rafters.braces odd"),
+    ({"steel.fy_MPa": "FY"}, 'write "fy"'),
+    ({"portal.span_m": -1, "steel.E_GPa": 2}, r"span_m is -1; it must be above 0\. steel\.E_GPa is 2;"),
     ({"kind": "frames"}, 'did you mean "frame"'),
     ({"format": 2}, "upgrade framerel"),
 ]
@@ -75,6 +77,28 @@ def test_doubtful_input_is_warned_of():
     assert not shipped().warnings
     cantilever = frame({"a": (0, 0, "fixed"), "b": (4, 0)}, {"ab": {}}, [{"nodes": "b", "down_kN": -1}])
     assert [warning[:14] for warning in cantilever.warnings] == ["The loads add ", "The free end b"]
+
+
+@pytest.mark.parametrize(
+    ("changes", "warning"),
+    [
+        ({"factors.steel_temperature": 1}, "no variable puts its scatter back"),
+        ({"variables.fy.cov": 7}, "write 0.07"),
+    ],
+)
+def test_slips_that_give_a_plausible_probability_are_warned_of(changes, warning):
+    assert warning in " ".join(shipped(changes=changes).warnings)
+
+
+def test_parts_that_only_look_joined_are_pointed_out():
+    nodes = {"a": (0, 0, "fixed"), "b": (3, 4, "pinned"), "c": (1.5, 2), "d": (6, 2, "fixed")}
+    with pytest.raises(framerel.InputError, match="node c lies on member ab and is not joined"):
+        frame(nodes, {"ab": {}, "cd": {}})
+    assert not any("joined" in each for each in frame(nodes, {"ac": {}, "cb": {}, "cd": {}}).warnings)
+    doubled = frame(nodes | {"c": (3, 4)}, {"ab": {}, "cd": {}})
+    assert "The nodes b and c are in one place, and are not joined." in doubled.warnings
+    with pytest.raises(framerel.InputError, match="node B lies on bar 1 "):
+        shipped("truss_determinate_bare", {"groups.bottom.bars.1": ["A", "C"]})
 
 
 def test_a_corner_must_be_braced():
@@ -121,7 +145,7 @@ def test_a_study_saved_on_windows(tmp_path, encoding):
 
 def test_a_file_that_is_not_toml_names_the_line(tmp_path):
     (tmp_path / "bad.toml").write_text('kind = "frame"\nspan_m = 19,5\n')
-    with pytest.raises(framerel.InputError, match=r"bad.toml is not valid TOML: .*line 2"):
+    with pytest.raises(framerel.InputError, match=r"bad.toml is not valid TOML: .*line 2.*with a point"):
         framerel.load_study(tmp_path / "bad.toml")
 
 

@@ -1,7 +1,7 @@
 """What all tables of a study file share: strict keys, and numbers that may name a random variable."""
 
 import difflib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
@@ -25,7 +25,8 @@ def _substitute(given: Any, info: ValidationInfo) -> Any:
     context = info.context or {}
     values: Mapping[str, float] = context.get("values", {})
     if given not in values:
-        close = difflib.get_close_matches(given, values, n=1)
+        close = [name for name in values if name.lower() == given.lower()]
+        close = close or difflib.get_close_matches(given, values, n=1)
         mend = (
             f'write "{close[0]}"' if close else f"add [variables.{given}], or write a number without quotes"
         )
@@ -45,3 +46,15 @@ Number = Annotated[float, BeforeValidator(_substitute)]
 Positive = Annotated[float, Field(gt=0), BeforeValidator(_substitute)]
 NonNegative = Annotated[float, Field(ge=0), BeforeValidator(_substitute)]
 Load = Annotated[float, Field(ge=0), BeforeValidator(_substitute_load)]
+
+
+def texts_in(raw: object, key: str = "") -> Iterator[tuple[str, str]]:
+    """Yield the key, such as `loads[1].factor`, and the value of every text in a study's raw tables."""
+    if isinstance(raw, str):
+        yield key, raw
+    elif isinstance(raw, Mapping):
+        for name, item in raw.items():
+            yield from texts_in(item, f"{key}.{name}" if key else name)
+    elif isinstance(raw, list | tuple):
+        for number, item in enumerate(raw, 1):
+            yield from texts_in(item, f"{key}[{number}]")

@@ -106,9 +106,9 @@ class FireTable(Table):
     def describe(self, files: InputFiles) -> str:
         """Return the fire in one line."""
         if record := self._record(files):
-            found = record.summary()
+            found, sheet = record.summary(), f", sheet {self.sheet}" * bool(self.sheet)
             text = (
-                f"{self.file}, {'one zone' if found['zones'] == 1 else 'two zones'}, "
+                f"{self.file}{sheet}, {'one zone' if found['zones'] == 1 else 'two zones'}, "
                 f"{record.channels['gas'].name} peaking at {found['peak_C']:.0f} °C after "
                 f"{found['peak_time_s'] / 60:.3g} min"
             )

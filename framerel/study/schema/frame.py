@@ -16,6 +16,7 @@ from framerel.structure.mesh import build_mesh
 from framerel.study.schema.base import Load, NonNegative, Number, Positive, Table
 from framerel.study.schema.files import InputFiles
 from framerel.study.schema.frame_parts import LayoutTable, YieldStrength
+from framerel.study.schema.geometry import Points, doubled_nodes, require_joined
 from framerel.study.schema.kind import FireModel
 from framerel.study.schema.layout import build_frame, build_loads, members_at_nodes
 from framerel.study.schema.messages import require_name
@@ -163,6 +164,11 @@ class FrameStudy(FireModel, LayoutTable):
         )
         return FrameCase(structure, settings)
 
+    def require(self, files: InputFiles) -> None:
+        self.case(files)  # which checks the names first
+        ends = {name: (member.start, member.end) for name, member in self.layout.members.items()}
+        require_joined(self._points(), ends, "member")
+
     def describe(self, files: InputFiles) -> dict[str, str]:
         structure = self.case(files).structure
         mesh, load = structure.mesh, structure.lumped.nodal.sum(axis=0) / 1e3
@@ -178,12 +184,17 @@ class FrameStudy(FireModel, LayoutTable):
             factors = mesh.section.section_factors(member.heated_sides)[0][mesh.elements_of[name]]
             extent = " to ".join(dict.fromkeys(f"{value:.0f}" for value in (factors.min(), factors.max())))
             cover = member.protection if member.exposed else "not exposed"
-            text[f"member {name}"] = f"{member.section or 'welded'}, A/V {extent} 1/m, {cover}"
+            cover += ", three sides heated" * (member.exposed and member.heated_sides == 3)
+            held = ", ".join(f"{share:.3g}" for share in member.restraints)
+            held = "; held throughout" if member.held_throughout else f"; restraints at {held}" * bool(held)
+            text[f"member {name}"] = f"{member.section or 'welded'}, A/V {extent} 1/m, {cover}{held}"
+        for number, each in enumerate(self.layout.loads, 1):
+            text[f"load {number}"] = each.describe()
         return text | super().describe(files)
 
     def warnings(self, files: InputFiles) -> list[str]:
         layout, structure = self.layout, self.case(files).structure
-        found = super().warnings(files) + list(structure.heating.warnings)
+        found = super().warnings(files) + list(structure.heating.warnings) + doubled_nodes(self._points())
         used = {joint.protection for joint in layout.joints.values()}
         used |= {member.protection for member in layout.members.values()}
         found += [
@@ -222,6 +233,9 @@ class FrameStudy(FireModel, LayoutTable):
             "In-plane collapse governs, in whole or in part, and model factors on the checks cannot move it, "
             'so pf may be far off. Write factors.act_on = "loads".'
         ]
+
+    def _points(self) -> Points:
+        return {name: (node.x_m, node.y_m) for name, node in self.layout.nodes.items()}
 
     def _exposure(self, member_name: str, files: InputFiles, joint_name: str = "") -> Exposure:
         member, joint = self.layout.members[member_name], self.layout.joints.get(joint_name)

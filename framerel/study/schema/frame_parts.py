@@ -223,6 +223,16 @@ class LoadTable(Table):
             raise ValueError("it needs members and kN_m, or nodes and right_kN, down_kN or anticlockwise_kNm")
         return self
 
+    def describe(self) -> str:
+        sizes = {
+            f"kN/m {self.direction.replace('_', ' ')}": self.kN_m,
+            "kN right": self.right_kN,
+            "kN down": self.down_kN,
+            "kNm anticlockwise": self.anticlockwise_kNm,
+        }
+        text = " and ".join(f"{self.factor * size:.4g} {unit}" for unit, size in sizes.items() if size)
+        return f"{text or 'nothing'}, at the means: {', '.join(self.members or self.nodes)}"
+
 
 class LayoutTable(Table):
     """A plane frame, part by part."""

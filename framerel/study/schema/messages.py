@@ -10,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 
 from framerel.errors import InputError
 
+_MOST_FAULTS = 5
 _RULES = {
     "greater_than": "it must be above {gt:g}",
     "greater_than_equal": "it must be at least {ge:g}",
@@ -48,10 +49,22 @@ def require_name(place: str, name: str, known: Collection[str], what: str) -> No
 
 
 def explain(error: ValidationError, table: type[BaseModel], beside: Collection[str] = ()) -> str:
-    """Return one sentence on the first fault. `beside` are top-level keys that another table reads."""
+    """Return a sentence on each of the first few faults. `beside` are top-level keys of another table."""
     faults = error.errors(include_url=False)
     # A misspelt key is also a missing one, and the misspelling is the better clue.
-    fault = min(faults, key=lambda fault: fault["type"] != "extra_forbidden")
+    unknown = [fault for fault in faults if fault["type"] == "extra_forbidden"]
+    misspelt = {fault["loc"][:-1] for fault in unknown}
+    rest = [
+        f for f in faults if f not in unknown and not (f["type"] == "missing" and f["loc"][:-1] in misspelt)
+    ]
+    # A list whose entries are refused is also too short.
+    rest = [f for f in rest if not any(g["loc"][: len(f["loc"])] == f["loc"] != g["loc"] for g in faults)]
+    shown = [_explained(fault, table, beside) for fault in (*unknown, *rest)[:_MOST_FAULTS]]
+    more = len(unknown) + len(rest) - len(shown)
+    return " ".join(shown) + f" And {more} more." * bool(more)
+
+
+def _explained(fault: Mapping[str, Any], table: type[BaseModel], beside: Collection[str]) -> str:
     location = [part for part in fault["loc"] if part != "[key]"]
     place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location).lstrip(".")
     if fault["type"] == "extra_forbidden":

@@ -41,7 +41,7 @@ class ProtectionTable(Table):
     thickness_unit: str | None = None
     """Intumescent: the unit of thickness in that file, if it states none: mm, um or mils."""
     sheet: str | None = None
-    """Intumescent: the one sheet of a workbook to read. By default all are read."""
+    """Intumescent: the sheet of a workbook to read, or a pattern such as "Beams*". By default, all."""
     fit_ratings_min: Annotated[tuple[float, ...], Field(min_length=1)] | None = None
     """Intumescent: fit the conductivity to these ratings only, such as [30, 60]."""
     conductivity_W_mK: Positive | None = None

@@ -16,6 +16,7 @@ from framerel.structure.truss_cuts import minimal_cut_sets
 from framerel.study.schema.base import Load, Number, Table
 from framerel.study.schema.files import InputFiles
 from framerel.study.schema.frame_parts import SUPPORTS, Names
+from framerel.study.schema.geometry import SAME_PLACE, Points, doubled_nodes, require_joined
 from framerel.study.schema.kind import BatchModel
 from framerel.study.schema.member_parts import (
     BarSectionTable,
@@ -29,7 +30,6 @@ from framerel.study.schema.messages import require_name
 from framerel.study.schema.variables import Variable
 
 MAX_BARS = 500
-_SHORTEST = 1e-3  # m
 _DIRECTIONS = {"right_kN": (1.0, 0.0), "down_kN": (0.0, -1.0)}
 _MAX_LISTED = 1000  # cut sets of the intact truss
 
@@ -200,6 +200,8 @@ class TrussStudy(BatchModel):
 
     def require(self, files: InputFiles) -> None:
         self.steel.require()
+        self._truss()  # which checks the names first
+        require_joined(self._points(), self._bars(), "bar")
 
     def describe(self, files: InputFiles) -> dict[str, str]:
         case = self.batch(files, {})
@@ -222,7 +224,7 @@ class TrussStudy(BatchModel):
 
     def warnings(self, files: InputFiles) -> list[str]:
         case, used = self.batch(files, {}), {group.protection for group in self.groups.values()}
-        found = super().warnings(files) + list(case.heated.heating.warnings)
+        found = super().warnings(files) + list(case.heated.heating.warnings) + doubled_nodes(self._points())
         found += [f"No bar uses protection.{name}." for name in self.protection if name not in used]
         if not any(group.exposed for group in self.groups.values()):
             found.append("No bar is exposed to the fire.")
@@ -241,15 +243,21 @@ class TrussStudy(BatchModel):
                 "nodes": {
                     name: {"point": p, "fixed": fixed, "load_kN": load} for name, p, fixed, load in nodes
                 },
-                "bars": {bar: ends for group in self.groups.values() for bar, ends in group.bars.items()},
+                "bars": self._bars(),
                 "redundancy": truss.redundancy,
                 "intact_cut_sets_to_order_2": [[truss.bars[bar] for bar in cut] for cut in cuts],
             }
         }
 
+    def _points(self) -> Points:
+        return {name: (node.x_m, node.y_m) for name, node in self.nodes.items()}
+
+    def _bars(self) -> dict[str, tuple[str, str]]:
+        return {bar: ends for group in self.groups.values() for bar, ends in group.bars.items()}
+
     def _truss(self) -> Truss:
         index = {name: i for i, name in enumerate(self.nodes)}
-        points = tuple((node.x_m, node.y_m) for node in self.nodes.values())
+        points = tuple(self._points().values())
         ends: dict[str, tuple[int, int]] = {}
         for group_name, group in self.groups.items():
             for name, (start, end) in group.bars.items():
@@ -258,7 +266,7 @@ class TrussStudy(BatchModel):
                     require_name(f"an end of {place}", node, index, "node")
                 if name in ends:
                     raise InputError(f"{place} has the name of an earlier bar; rename it.")
-                if math.dist(points[index[start]], points[index[end]]) < _SHORTEST:
+                if math.dist(points[index[start]], points[index[end]]) < SAME_PLACE:
                     raise InputError(f"{place} has both ends in one place; check its nodes.")
                 ends[name] = index[start], index[end]
         if len(ends) > MAX_BARS:

@@ -93,6 +93,17 @@ def test_a_run_broken_three_ways_ends_as_an_unbroken_one(tmp_path, run, unbroken
     assert_same(out, unbroken)
 
 
+def test_a_batch_systems_time_limit_ends_a_run_like_ctrl_c(tmp_path, run, until, all_end):
+    ended = run()
+    until(lambda: len(ended.children()) == 4 and saving(ended, tmp_path / "out"))
+    children = ended.children(recursive=True)
+    ended.terminate()
+    errors = finish(ended, code=130)[1]
+    assert "The same command goes on" in errors
+    assert "leaked" not in errors
+    all_end(children)
+
+
 def test_another_time_demand_computes_nothing_and_keeps_the_earlier_result(tmp_path, run, unbroken):
     out = shutil.copytree(unbroken, tmp_path / "out")
     later = json.loads(finish(run("--time", 20))[0])
