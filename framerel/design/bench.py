@@ -10,7 +10,7 @@ from scipy.special import ndtr
 
 from framerel.arrays import FloatArray
 from framerel.limit_states.case import Outcome, values_of
-from framerel.reliability.form import FormResult
+from framerel.reliability.form import FormResult, warnings_but_rivals
 from framerel.reliability.results import Estimate, beta_bounds
 from framerel.reliability.sampling import McsResult
 from framerel.study import samples, targets
@@ -96,10 +96,11 @@ def describe(
     summary |= targets.totals(summary, header.p_flashover, targets.goals(header))
     summary["beta_ci95"] = beta_bounds(sampled.ci95 or (0.0, 1.0))
     summary["pf_before_heating"] = _before_heating(values_of(outcomes)) if outcomes else None
+    notes = warnings_but_rivals(form) if sampled.converged else form.warnings  # sampling counts them all
     return {
         "time_min": header.reliability.time_min,
         "p_flashover": header.p_flashover,
-        "form": {key: getattr(form, key) for key in ("status", "beta", "pf", "warnings")},
+        "form": {key: getattr(form, key) for key in ("status", "beta", "pf")} | {"warnings": notes},
         "sampling": summary,
         "warnings": _doubts(asker, form, outcomes) if asker.study.in_fire else [],
     }

@@ -137,6 +137,7 @@ def _reliability(summary: Summary) -> Table:
     kept = [i for i in range(len(columns) - 2 * certain) if i != 1 or "members" in summary]
     methods = dict.fromkeys(method_name(each["sampling"].get("method", "mcs")) for each in found.values())
     caption = f"Reliability by {' or '.join(methods)}." + " pf and β are given the fire." * (not certain)
+    caption += " FORM's β is that of the likeliest way of failing alone."
     return Table("reliability", caption, [columns[i] for i in kept], [[row[i] for i in kept] for row in rows])
 
 

@@ -335,6 +335,13 @@ def rivals_warning(betas: list[float]) -> list[str]:
     return [f"Other design points (beta {listed}) are not in this pf; use importance or auto."] * bool(rivals)
 
 
+def warnings_but_rivals(form: FormResult) -> tuple[str, ...]:
+    """Return the warnings that still hold once all design points of a positive beta are counted."""
+    betas = [point.beta for point in form.design_points]
+    settled = rivals_warning(betas) if betas and betas[0] > 0 else []
+    return tuple(warning for warning in form.warnings if warning not in settled)
+
+
 def _warnings(first: float, points: list[Found], sign: float) -> list[str]:
     nearest, notes = points[0], []
     if first > nearest.distance + 0.01:

@@ -12,7 +12,7 @@ from scipy import special
 from framerel.arrays import FloatArray, IntArray
 from framerel.errors import InputError
 from framerel.reliability import systems_normal as normal
-from framerel.reliability.form import FormResult, rivals_warning
+from framerel.reliability.form import FormResult, warnings_but_rivals
 from framerel.reliability.results import CONVERGED, Result, reliability_index
 from framerel.reliability.variables import BatchFunction
 
@@ -193,7 +193,7 @@ def from_form(
             along = dict(zip(result.alpha, point.alpha, strict=True))
             options[name].append(f"{name} (design point {rank + 1})" if rank else name)
             rows[options[name][-1]] = np.array([point.beta, *(along.get(each, 0.0) for each in variables)])
-        notes += [f"{name}: {warning}" for warning in system_warnings(result)]
+        notes += [f"{name}: {warning}" for warning in warnings_but_rivals(result)]
 
     expanded: list[Collection[str]] = []
     for cut in minimal(cut_sets):
@@ -212,13 +212,6 @@ def from_form(
     table = np.array(list(rows.values())).reshape(len(rows), len(variables) + 1)
     found = combine(Planes(tuple(rows), table[:, 0], table[:, 1:], variables), expanded)
     return replace(found, evaluations=spent, warnings=(*notes, *found.warnings))
-
-
-def system_warnings(form: FormResult) -> tuple[str, ...]:
-    """Return the warnings that still hold in a system, which counts all design points of a positive beta."""
-    betas = [point.beta for point in form.design_points]
-    settled = rivals_warning(betas) if betas[0] > 0 else []
-    return tuple(warning for warning in form.warnings if warning not in settled)
 
 
 def tangent(g: BatchFunction, u: FloatArray, step: float) -> FloatArray | None:

@@ -14,10 +14,10 @@ from framerel.arrays import FloatArray
 from framerel.limit_states.truss import Loss, TrussCase
 from framerel.limit_states.truss_bars import BarMargins, bar_margins
 from framerel.reliability import systems_normal
-from framerel.reliability.form import FormResult
+from framerel.reliability.form import FormResult, warnings_but_rivals
 from framerel.reliability.results import reliability_index
 from framerel.reliability.settings import Settings
-from framerel.reliability.systems import CutSet, Planes, SystemResult, combine, system_warnings
+from framerel.reliability.systems import CutSet, Planes, SystemResult, combine
 from framerel.reliability.variables import RandomVector
 from framerel.structure.truss_cuts import minimal_cut_sets
 from framerel.study import curves
@@ -216,7 +216,7 @@ class TrussSystem:
             self._plane(bar, point.beta, dict(zip(form.alpha, point.alpha, strict=True)), std)
             for point, std in zip(form.design_points, stds, strict=True)
         )
-        return replace(first, further=tuple(further) if beta > 0 else (), warnings=system_warnings(form))
+        return replace(first, further=tuple(further) if beta > 0 else (), warnings=warnings_but_rivals(form))
 
     def _plane(
         self, bar: int, beta: float, alpha: Mapping[str, float], std: tuple[float, float]
