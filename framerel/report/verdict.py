@@ -206,10 +206,8 @@ def _after_the_demand(summary: Summary) -> list[str]:
     if summary.get("provenance", {}).get("study", {}).get("fire", {}).get("curve") in CURVES:
         return []
     sampled, demand = summary["results"].get("mcs", {}), summary.get("time_min")
-    lasting, at_means = (
-        sampled.get("survival", {}),
-        summary.get("analyses", {}).get("means", {}).get("t_R_min"),
-    )
+    lasting = sampled.get("survival", {})
+    at_means = summary.get("analyses", {}).get("means", {}).get("t_R_min")
     if lasting.get("probability") is not None and 1 - lasting["probability"] > (sampled["pf"] or 0.0) + 1e-9:
         later = f"{percent(1 - lasting['probability'])} of the samples fail by {lasting['until_min']:g} min"
     elif at_means and at_means > demand:

@@ -54,11 +54,15 @@ def explain(error: ValidationError, table: type[BaseModel], beside: Collection[s
     # A misspelt key is also a missing one, and the misspelling is the better clue.
     unknown = [fault for fault in faults if fault["type"] == "extra_forbidden"]
     misspelt = {fault["loc"][:-1] for fault in unknown}
-    rest = [
-        f for f in faults if f not in unknown and not (f["type"] == "missing" and f["loc"][:-1] in misspelt)
-    ]
     # A list whose entries are refused is also too short.
-    rest = [f for f in rest if not any(g["loc"][: len(f["loc"])] == f["loc"] != g["loc"] for g in faults)]
+    holders = {fault["loc"][:depth] for fault in faults for depth in range(len(fault["loc"]))}
+    rest = [
+        fault
+        for fault in faults
+        if fault["type"] != "extra_forbidden"
+        and fault["loc"] not in holders
+        and not (fault["type"] == "missing" and fault["loc"][:-1] in misspelt)
+    ]
     shown = [_explained(fault, table, beside) for fault in (*unknown, *rest)[:_MOST_FAULTS]]
     more = len(unknown) + len(rest) - len(shown)
     return " ".join(shown) + f" And {more} more." * bool(more)
