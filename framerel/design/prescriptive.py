@@ -66,10 +66,9 @@ def prescribe(layers: Layers, ratings: Sequence[float], evaluator: Evaluator) ->
         }
         if math.isnan(worst.value):
             warnings.append(f"{name} has no critical temperature: its analysis did not converge.")
-    lowest = np.min([member["critical_temperature_C"] for member in members.values()])
-    cold = sorted({name for each in found.values() for name, at in each.items() if at.value <= AMBIENT})
-    status = "fails_cold" if cold else "unresolved" if math.isnan(lowest) else "found"
     critical = [member["critical_temperature_C"] for member in members.values()]
+    cold = sorted({name for each in found.values() for name, at in each.items() if at.value <= AMBIENT})
+    status = "fails_cold" if cold else "unresolved" if np.isnan(critical).any() else "found"
     designs = [
         Rating(layers, minutes, cases, evaluator).design(critical)
         for minutes in (sorted(set(ratings)) if status == "found" else ())

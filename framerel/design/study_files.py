@@ -63,11 +63,9 @@ def _standing_alone(study: Study, title: str, copies: Mapping[str, str]) -> dict
     changes |= {keys: copies[name] for keys, name in _named_files(study).items()}
     # What follows may name a protection that is gone.
     changes |= {("design", key): None for key in ("protection", "what_if") if key in data.get("design", {})}
+    defined = ("bare", *data.get("protection", ()))
     for part in ("columns", "rafters"):
-        if data.get("portal", {}).get(part, {}).get("protection", "bare") not in (
-            "bare",
-            *data.get("protection", ()),
-        ):
+        if data.get("portal", {}).get(part, {}).get("protection", "bare") not in defined:
             changes["portal", part, "protection"] = None
     return changed(data, changes)
 

@@ -13,7 +13,6 @@ from framerel.limit_states.batch import BatchCase, Failures, log_margin, utilisa
 from framerel.limit_states.case import History
 from framerel.limit_states.drawings import depth_of, truss_details
 from framerel.limit_states.truss_heated import HeatedTruss, Lost, Sources
-from framerel.steel.material import ELASTIC_MODULUS
 
 MODES = ("tension", "buckling")
 _BLOCK = 12  # steps analysed at once while looking for t_R
@@ -69,10 +68,7 @@ class TrussCase(BatchCase):
             _of(each, rows)[:, None, None]
             for each in (self.fy, self.modulus, self.effect_factor, self.resistance_factor)
         )
-        influence = heated.influence(lost, steps)
-        force = (
-            np.tensordot(_of(self.loads, rows), influence[1:], 1) + modulus / ELASTIC_MODULUS * influence[0]
-        )
+        force = heated.forces(lost, steps, _of(self.loads, rows), modulus)
         resistance = _in_sense(force, heated.resistances(steps, fy, modulus))
         if isinstance(given := self.resistance_cov, Sources):
             cov = _in_sense(force, heated.derived_cov(steps, fy, modulus, given))

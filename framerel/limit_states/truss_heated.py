@@ -85,11 +85,15 @@ class HeatedTruss:
             return self._step(lost, 0)[:, None].repeat(steps.stop - steps.start, axis=1)
         return np.stack([self._step(lost, step) for step in range(steps.start, steps.stop)], axis=1)
 
+    def forces(self, lost: Lost, steps: slice, loads: FloatArray, modulus: FloatArray | float) -> FloatArray:
+        """Return (samples, steps, bars), for `loads` that hold each sample's factor on every load case."""
+        influence = self.influence(lost, steps)
+        return np.tensordot(loads, influence[1:], 1) + modulus / ELASTIC_MODULUS * influence[0]
+
     def displacements(self, lost: Lost, step: int, loads: FloatArray, modulus: float) -> FloatArray:
         """Return how far the nodes have moved, (nodes, 2), from the bars' elastic and thermal elongations."""
         truss, kept = self.truss, [bar for bar in range(len(self.bars)) if bar not in lost]
-        influence = self.influence(lost, slice(step, step + 1))[:, 0]
-        force = loads @ influence[1:] + modulus / ELASTIC_MODULUS * influence[0]
+        force = self.forces(lost, slice(step, step + 1), loads[None], modulus)[0, 0]
         strain = force / (modulus * self._factors(1.0)[1][step] * self._sections[0]) + self._strain[step]
         moved = np.zeros(len(truss.free))
         moved[truss.free] = np.linalg.lstsq(truss.equilibrium.T[kept], (strain * truss.lengths)[kept])[0]

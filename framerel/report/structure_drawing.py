@@ -66,14 +66,7 @@ def _draw(history: Data, scale: int, size: float, ratio: float, axes: Axes) -> N
     drawing = history["details"]["drawing"]
     members = drawing["members"]
     axes.grid(False)
-    shades = [
-        "#a8a8a8"
-        if m["name"] == history["governing_member"]
-        else "#e4e4e4"
-        if m.get("exposed", True)
-        else "white"
-        for m in members
-    ]
+    shades = [_shade(member, history["governing_member"]) for member in members]
     outlines = [_outline(member) for member in members]
     axes.add_collection(PolyCollection(outlines, facecolors=shades, edgecolors=style.GREY, linewidths=0.6))
     if cool := [outline for m, outline in zip(members, outlines, strict=True) if not m.get("exposed", True)]:
@@ -120,6 +113,12 @@ def _draw(history: Data, scale: int, size: float, ratio: float, axes: Axes) -> N
     axes.set(xlim=(x - half, x + half), ylim=(y - ratio * half, y + ratio * half), aspect="equal")
     axes.set(xlabel="x (m)", ylabel="y (m)")
     style.legend(axes, markerscale=0.75)
+
+
+def _shade(member: Data, governing: str | None) -> str:
+    if member["name"] == governing:
+        return "#a8a8a8"
+    return "#e4e4e4" if member.get("exposed", True) else "white"
 
 
 def _draw_loads(axes: Axes, loads: FloatArray, size: float) -> None:
