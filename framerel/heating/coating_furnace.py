@@ -16,6 +16,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from framerel.arrays import BoolArray, FloatArray
+from framerel.fire.base import AMBIENT
 from framerel.fire.nominal import iso834
 from framerel.heating.heat_transfer import GAS_INTERVAL, PROTECTED_STRIDE, heat_coated
 
@@ -26,6 +27,7 @@ _BENDING, _SLOPE = 1e-3, 1e-4  # the weights of the correction's second and firs
 _UNSEEN_SLOPE = 1e-3  # the latter for one rating, which gives just one point of each heating curve
 _LEAST_GAIN = 0.1  # the resistance rises at least as this power of the thickness
 _SAMPLE, _BATCH = 400, 4000  # entries in the fit at first, and entries heated at once
+_SPELL = 32  # steps: a little over 15 min, so that a spell ends just after a rating
 
 
 class Axis(NamedTuple):
@@ -123,7 +125,7 @@ def _axes(entries: FloatArray, exact: BoolArray) -> tuple[Axis, Axis, Axis]:
 
 
 class _Furnace:
-    """The entries heated in ISO 834 until `end`."""
+    """The entries heated in ISO 834 until they reach their temperatures, or until `end`."""
 
     def __init__(self, correction: Correction, entries: FloatArray, conductivity: FloatArray, end: float):
         factor, temperature, _, thickness = entries
@@ -132,9 +134,26 @@ class _Furnace:
         nodes, factors = correction.curves(thickness, factor)
         curves = conductivity[:, None] * factors
         self.time = fine[::PROTECTED_STRIDE]
-        self.steel = heat_coated(
-            iso834(fine)[:, None], GAS_INTERVAL, PROTECTED_STRIDE, factor, thickness, nodes, curves
-        )
+        self.steel = np.full((len(self.time), len(factor)), AMBIENT)
+        gas, cool = iso834(fine)[:, None], np.arange(len(factor))
+        # Most entries are hot long before the end, so after each spell only the others are heated on.
+        for first in range(0, len(self.time) - 1, _SPELL):
+            last = first + _SPELL
+            heated = heat_coated(
+                gas[PROTECTED_STRIDE * first : PROTECTED_STRIDE * last + 1],
+                GAS_INTERVAL,
+                PROTECTED_STRIDE,
+                factor[cool],
+                thickness[cool],
+                nodes,
+                curves[cool],
+                self.steel[[max(first - 1, 0), first]][:, cool],
+            )
+            self.steel[first : last + 1, cool] = heated
+            hot = heated[-1] >= temperature[cool]
+            self.steel[last + 1 :, cool[hot]] = heated[-1, hot]
+            if not len(cool := cool[~hot]):
+                break
         row = np.clip((self.steel < temperature).sum(axis=0), 1, len(self.time) - 1)
         before, after = (self.steel[row - back, np.arange(len(row))] for back in (1, 0))
         within = np.clip((temperature - before) / np.maximum(after - before, 1e-9), 0, 1)
@@ -146,19 +165,18 @@ class _Furnace:
         A second gained at time s is worth exp(-integral of d(gas) / (gas - steel)) from s on, because the
         steel that is ahead meets cooler gas.
         """
-        rows = int(np.searchsorted(self.time, self.reached.max())) + 1  # later steps count for nothing
-        time, heated = self.time[:rows], self.steel[:rows]
-        gas, steel = iso834(time), (heated[1:] + heated[:-1]) / 2
-        spent = np.clip(self.reached - time[:-1, None], 0, self.time[1])
-        lead = np.maximum((gas[1:] + gas[:-1])[:, None] / 2 - steel, 1.0)
-        loss = np.diff(gas)[:, None] / lead * spent / self.time[1]
-        worth = spent * np.exp(loss.cumsum(axis=0) - loss / 2 - loss.sum(axis=0)) / self.reached
+        # Each entry's steps up to its `reached` are laid end to end.
+        counts = np.searchsorted(self.time, self.reached)
+        entry, ends = np.repeat(np.arange(len(counts)), counts), counts.cumsum()
+        step = np.arange(len(entry)) - (ends - counts)[entry]
+        gas, steel = iso834(self.time), (self.steel[step + 1, entry] + self.steel[step, entry]) / 2
+        spent = np.minimum(self.reached[entry] - self.time[step], self.time[1])
+        lead = np.maximum((gas[1:] + gas[:-1])[step] / 2 - steel, 1.0)
+        loss = np.diff(gas)[step] / lead * spent / self.time[1]
+        lost = loss.cumsum()
+        worth = spent * np.exp(lost - loss / 2 - lost[ends - 1][entry]) / self.reached[entry]
         # Each step's worth is shared between the nodes on either side of its temperature.
-        step, entry = np.nonzero(spent)
-        worth, at = (
-            worth[step, entry],
-            np.clip((steel[step, entry] - axis.first) / axis.step, 0, axis.size - 1),
-        )
+        at = np.clip((steel - axis.first) / axis.step, 0, axis.size - 1)
         below, size = at.astype(int), len(self.reached) * (axis.size + 1)
         place, upper = entry * (axis.size + 1) + below, worth * (at - below)
         shared = np.bincount(place, worth - upper, size) + np.bincount(place + 1, upper, size)
@@ -177,16 +195,14 @@ def _fit(
     shape = tuple(axis.size for axis in axes)
     weights = correction.weights(entries[3], entries[0])
     levelling = _SLOPE if np.ptp(rating) else _UNSEEN_SLOPE
-    roughness = 1e-7 * np.eye(math.prod(shape))
-    for along in range(3):
-        for order, weight in ((1, levelling), (2, _BENDING)):
-            rows = _differences(shape, along, order)
-            roughness += weight * (rows.T @ rows)
+    first, second = ([_differences(shape, along, order) for along in range(3)] for order in (1, 2))
+    rough = sparse.vstack([*(levelling**0.5 * x for x in first), *(_BENDING**0.5 * x for x in second)])
+    roughness = 1e-7 * np.eye(math.prod(shape)) + rough.T @ rough
     # A thicker coat must insulate better at every temperature, and a more slender section heat faster.
     most_rise = max(1 - powers[0] - _LEAST_GAIN, 0) * axes[0].step
     most_fall = max(1 + powers[1], 0) * axes[1].step
-    thicker, slenderer = _differences(shape, 0, 1), _differences(shape, 1, 1)
-    ordered = sparse.vstack([thicker, -slenderer], format="csr")
+    thicker, slenderer, _ = first
+    ordered = sparse.vstack([thicker, -slenderer], format="csr").toarray()
     bounds = np.repeat([most_rise, most_fall], [thicker.shape[0], slenderer.shape[0]])
 
     values = np.frombuffer(correction.coefficients)
@@ -194,13 +210,13 @@ def _fit(
         furnace = _Furnace(correction, entries, conductivity, _HORIZON * rating.max())
         slopes = (weights[:, :, None] * furnace.slopes(axes[2])[:, None, :]).reshape(len(rating), -1)
         aims = slopes @ values - np.log(furnace.reached / rating)
+        fitted = slopes[exact]
         limits = (
-            _Limit(slopes[exact], aims[exact] + math.log1p(_RESISTED_LATE), _LIMIT_WEIGHT),
+            _Limit(fitted, aims[exact] + math.log1p(_RESISTED_LATE), _LIMIT_WEIGHT),
             _Limit(-slopes[~exact], -aims[~exact], 1.0),
             _Limit(ordered, bounds, 10.0),
         )
-        normal = roughness + slopes[exact].T @ slopes[exact]
-        step = _least_squares(normal, slopes[exact].T @ aims[exact], limits, values) - values
+        step = _least_squares(roughness + fitted.T @ fitted, fitted.T @ aims[exact], limits, values) - values
         change = float(np.abs(slopes @ step).max())
         grid = np.clip(values + step / max(1.0, change / 0.7), -10, 10).reshape(shape)
         for node in reversed(range(shape[0] - 1)):
@@ -215,7 +231,7 @@ def _fit(
 class _Limit(NamedTuple):
     """`rows @ x` should not exceed `bounds`. The squared excess costs `weight`."""
 
-    rows: FloatArray | sparse.csr_array
+    rows: FloatArray
     bounds: FloatArray
     weight: float
 
@@ -225,25 +241,22 @@ def _least_squares(
 ) -> FloatArray:
     """Minimise x normal x - 2 right x and the cost of the limits, by Newton's method with step halving."""
 
-    def costs(points: FloatArray) -> FloatArray:
-        """Return the cost of each column."""
-        excess = (np.maximum(each.rows @ points - each.bounds[:, None], 0) for each in limits)
-        broken = sum(each.weight * (over**2).sum(axis=0) for each, over in zip(limits, excess, strict=True))
-        return (points * (normal @ points)).sum(axis=0) - 2 * right @ points + broken
-
-    x = start
+    x, shares = start, np.array([0, *0.5 ** np.arange(10)])
     for _ in range(20):
-        matrix, vector = normal, right
-        for rows, bounds, weight in limits:
-            active = rows[broken := rows @ x > bounds]
-            matrix, vector = (
-                matrix + weight * (active.T @ active),
-                vector + weight * active.T @ bounds[broken],
-            )
-        step = linalg.cho_solve(linalg.cho_factor(matrix), vector) - x
-        tried = x[:, None] + np.outer(step, [0, *0.5 ** np.arange(10)])
-        cost = costs(tried)
-        x = tried[:, 1 + cost[1:].argmin()]
+        excess = [rows @ x - bounds for rows, bounds, _ in limits]
+        matrix, pull = normal.copy(), right - normal @ x
+        force = pull.copy()
+        for (rows, _, weight), over in zip(limits, excess, strict=True):
+            if (broken := over > 0).any():
+                active = rows[broken]
+                matrix += (weight * active.T) @ active
+                force -= weight * over[broken] @ active
+        factor = linalg.cho_factor(matrix.T, overwrite_a=True, check_finite=False)
+        step = linalg.cho_solve(factor, force)
+        cost = shares**2 * (step @ normal @ step) - 2 * shares * (pull @ step)
+        for (rows, _, weight), over in zip(limits, excess, strict=True):
+            cost += weight * (np.maximum(over + np.outer(shares, rows @ step), 0) ** 2).sum(axis=1)
+        x = x + shares[1 + cost[1:].argmin()] * step
         if cost[0] - cost[1:].min() < 1e-5:
             break
     return x

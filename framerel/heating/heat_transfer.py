@@ -101,11 +101,13 @@ def heat_coated(
     thickness: FloatArray,
     temperatures: FloatArray,
     conductivities: FloatArray,
+    before: FloatArray | None = None,
 ) -> FloatArray:
     """Return the temperature of steel under a layer that stores no heat, Eq. 4.27; see `heat_bare`.
 
     `conductivities` has a row for each part and a column for each of the steel `temperatures`. Its logarithm
-    is interpolated, and is level beyond the ends. One column of `gas` may serve all parts.
+    is interpolated, and is level beyond the ends. One column of `gas` may serve all parts. To go on with a
+    heating in gas that has only risen, give its last two rows as `before`.
     """
     # The parts' curves are laid end to end, so that one call interpolates them all.
     offsets = (temperatures[-1] + 2 * KELVIN) * np.arange(len(factor))
@@ -116,7 +118,7 @@ def heat_coated(
     def transfer(_: FloatArray, steel: FloatArray) -> FloatArray:
         return np.exp(np.interp(np.minimum(steel, last) + offsets, nodes, values))
 
-    return _integrate(gas, interval, stride, factor / (thickness * DENSITY), transfer, None)
+    return _integrate(gas, interval, stride, factor / (thickness * DENSITY), transfer, None, before)
 
 
 def _integrate(
@@ -126,6 +128,7 @@ def _integrate(
     scale: FloatArray,
     transfer: Callable[[FloatArray, FloatArray], FloatArray] | None,
     stored: FloatArray | None,
+    before: FloatArray | None = None,
 ) -> FloatArray:
     """Solve dH/dt = scale transfer (gas - steel), where `stored` is phi c_a of Eq. 4.27."""
     ends = gas[::stride]
@@ -140,6 +143,9 @@ def _integrate(
     steel = np.full((len(ends), len(scale)), AMBIENT)
     theta = middle = steel[0]
     enthalpy = np.zeros(len(scale))
+    if before is not None:
+        steel[0] = before[1]
+        middle, enthalpy = theta + 0.5 * (theta - before[0]), np.interp(theta, _THETA, _ENTHALPY)
     for row, mean, rise, ceiling in zip(steel[1:], means, rises, ceilings, strict=True):
         capacity = np.interp(middle, _THETA, _CAPACITY)
         rate = per_step if transfer is None else per_step * transfer(mean, middle)
