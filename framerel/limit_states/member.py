@@ -132,6 +132,11 @@ class MemberCase(BatchCase):
         return self.limit or until_cooled(self.fire, self.parts)
 
     @property
+    def hottest_by(self) -> float:
+        """A time in s after which the steel only cools, or is not followed."""
+        return min((self.parts[0].known or self.fire).burnout, self.limit or BURNOUT)
+
+    @property
     def heating(self) -> Heating:
         """One column: the hottest gas and steel anywhere along the member."""
         return self._heated(self.duration)
@@ -215,10 +220,8 @@ class MemberCase(BatchCase):
         return heating.time, np.maximum.accumulate(heating.steel[:, 0]) - AMBIENT
 
     def _heated_until(self, until: float) -> Heating:
-        # Whole minutes keep the steps of the whole fire. Once the gas has cooled, the steel only cools.
-        end = 60.0 * max(
-            math.ceil(min(until, (self.parts[0].known or self.fire).burnout, self.limit or BURNOUT) / 60), 1
-        )
+        # Whole minutes keep the steps of the whole fire.
+        end = 60.0 * max(math.ceil(min(until, self.hottest_by) / 60), 1)
         return self._heated(self.limit if self.limit and self.limit % 60 else end)
 
     def _heated(self, duration: float) -> Heating:

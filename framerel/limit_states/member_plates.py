@@ -28,6 +28,11 @@ _BRACKET = 2.0  # s, within which t_R is interpolated
 class PlatedMemberCase(MemberCase):
     """Where one steel temperature is asked for, it is the hottest plate's. The others are as in this fire."""
 
+    @property
+    def hottest_by(self) -> float:
+        """A thick layer goes on heating the steel after the gas has cooled."""
+        return self.duration
+
     def resistances(self) -> Failures:
         time, peaks = self._peaks(self._heated_until(math.inf))
 

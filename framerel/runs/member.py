@@ -178,7 +178,7 @@ def _end_of_curve(limit_state: LimitState, demand: float) -> float:
         with contextlib.suppress(InputError):  # an impossible sample
             found.append(each.case(each.space.named(each.space.to_physical(_LONG_FIRE * hot))))
     cases = [case for case in found if isinstance(case, MemberCase)]
-    end = 60.0 * max(math.ceil(min(case.fire.burnout, case.duration) / 60) for case in cases)
+    end = 60.0 * max(math.ceil(case.hottest_by / 60) for case in cases)
     return end if demand >= BURNOUT else max(end, demand)
 
 

@@ -195,3 +195,23 @@ def test_a_kind_refuses_the_other_meaning_of_failure(name, failure):
     assert shipped(name).model().failure != failure
     with pytest.raises(InputError, match="delete failure"):
         shipped(name, {"analysis.failure": failure}).model()
+
+
+def test_a_thick_board_heats_a_member_to_failure_after_the_fire_is_out(tmp_path):
+    (tmp_path / "gas.csv").write_text("time (min),gas (C)\n0,20\n1,1100\n40,1100\n41,20\n")
+    board = {"type": "board", "thickness_mm": 30, "conductivity_W_mK": 0.2}
+    more = {
+        "fire": {"file": str(tmp_path / "gas.csv"), "basis": "mean"},
+        "protection": {"board": board | {"density_kg_m3": 800, "specific_heat_J_kgK": 1000}},
+    }
+    plates = {"web_depth_mm": 180, "web_thickness_mm": 6, "flange_width_mm": 100, "flange_thickness_mm": 6}
+    keys = {"plates": plates, "length_m": 3, "protection": "board", "gradient": True}
+    study = member("tie", keys, {"kN": 1}, **more)
+    heating = study.case(study.means).heating
+    strength = 0.355 * np.array([600, 1080, 600]) @ k_y(heating.plates[..., 0])
+    at_burnout = strength[heating.time <= 41 * 60].min()
+    assert strength.min() < 0.9 * at_burnout
+    load = (strength.min() + at_burnout) / 2
+    study = member("tie", keys, {"kN": load}, **more)
+    assert life(study) == pytest.approx(heating.time[(strength < load).argmax()], abs=15)
+    assert study.case(study.means).margin(math.inf).value < 0
