@@ -31,6 +31,7 @@ from framerel.runs.record import FORMAT, Record
 from framerel.runs.schedule import OVER_TIME, Schedule
 from framerel.runs.system import of_components, over_copies
 from framerel.runs.truss_files import truss_system
+from framerel.study.schema.fire_files import NUMBER
 from framerel.study.schema.header import METHODS, ReliabilityTable
 from framerel.study.study import Study
 
@@ -302,8 +303,10 @@ class Run:
         if isinstance(form, FormResult) and form.converged:
             points["design_point"] = dict(form.design_point)
             if self.demand == BURNOUT:  # the point only grazes failure, and a hair short of it shows none
-                space, beyond = self.study.space, 5 * self.settings.tolerance
-                u = np.array(form.design_point_u) + beyond * np.array(list(form.alpha.values()))
+                space, point = self.study.space, form.design_points[0]
+                if space.files:
+                    space = space.given_each_file()[int(point.x[NUMBER])]
+                u = np.array(point.u) + 5 * self.settings.tolerance * np.array(point.alpha)
                 points["design_point"] = space.named(space.to_physical(u))
         later(self.progress, 0)
         self.progress.stage("histories", len(points) * analyses_in_history(self.study))

@@ -29,6 +29,7 @@ from framerel.study.schema.variables import Variable, random_vector
 
 _OWN = "own scatter"  # no variable of a study has a space in its name
 _CURVE_PRUNE = 1e-3
+IDLE_BARS = "FORM found no failure of these bars"  # how that warning starts
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ class TrussSystem:
         }
         doubts = []
         if idle := [name for name, bar in bars.items() if bar["beta"] == math.inf]:
-            doubts.append(f"FORM found no failure of these bars, so no cut set has them: {', '.join(idle)}.")
+            doubts.append(f"{IDLE_BARS}, so no cut set has them: {', '.join(idle)}.")
         return replace(
             over_copies(found, self.options),
             warnings=(*found.warnings, *doubts),

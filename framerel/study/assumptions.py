@@ -16,7 +16,12 @@ def assumptions(study: Study) -> list[str]:
     model = study.model()
     factors = getattr(model, "factors", None)
     of_factors = factors.assumptions() if isinstance(factors, BucklingFactorsTable) else []
-    return [*study.header.assumptions, *of_factors, *model.steel.assumptions()]
+    return [
+        *study.header.assumptions,
+        *model.fire.assumptions(study.files),
+        *of_factors,
+        *model.steel.assumptions(),
+    ]
 
 
 def by_the_code(study: Study) -> Study:

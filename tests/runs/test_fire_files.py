@@ -4,8 +4,10 @@ import math
 
 import numpy as np
 import pytest
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 from support import changed
+from support_runs import ran
+from support_systems import Here
 
 import framerel
 from framerel.errors import InputError
@@ -13,6 +15,7 @@ from framerel.execution.progress import Progress
 from framerel.report.results import page_of
 from framerel.runs.evaluator import open_evaluator
 from framerel.runs.limit_state import LimitState
+from framerel.runs.truss_files import truss_system
 
 K_Y = {300: 1.0, 500: 0.78, 600: 0.47}  # EN 1993-1-2, Table 3.1
 WEIGHTS = {300: 0.7, 500: 0.25, 600: 0.05}
@@ -122,6 +125,13 @@ def test_a_run_and_its_report(folder, kind):
     assert (file[-7:], weight) == ("600.csv", pytest.approx(0.05))
 
 
+def test_a_truss_names_the_bars_that_never_fail(folder):
+    spare = {"groups.spare": {"section": "CHS 50x2", "exposed": False, "bars": {"3": ["a", "b"]}}}
+    study = tie(folder, 40, "truss", spare)
+    found = truss_system(LimitState(study, Here(), Progress()), study.header.reliability.settings())
+    assert [each[-2:] for each in found.result(1800).warnings if "no cut set has them" in each] == ["3."]
+
+
 def test_a_frame(folder):
     found = solved(tie(folder, 20, "frame"), "form", design_points=1)
     assert found.pf == pytest.approx(exact(40)[1], rel=0.03)
@@ -172,3 +182,39 @@ def test_one_analysis_takes_the_likeliest_file_or_the_one_that_is_set(folder):
     assert framerel.analyse(study, {"fire_file": 3})["status"] == "fails"
     with pytest.raises(InputError, match="from 1 to 3"):
         framerel.analyse(study, {"fire_file": 1.5})
+
+
+def test_the_design_point_of_the_whole_fire_is_followed_in_its_own_file(folder):
+    for theta in (300, 600):
+        (folder / f"out{theta}.csv").write_text(f"time (min),gas (C)\n0,20\n1,{theta}\n20,{theta}\n21,20\n")
+    files = {"fire.files": [str(folder / f"out{theta}.csv") for theta in (300, 600)], "fire.weights": [9, 1]}
+    study = tie(folder, 30, changes=files | {"reliability": {"time_min": "burnout", "methods": ["form"]}})
+    found = ran(study)
+    assert found["results"]["form"]["pf"] == pytest.approx(exact(30)[0] @ [0.9, 0, 0.1], rel=0.02)
+    assert [each["status"] for each in found["analyses"].values()] == ["survives", "fails"]
+
+
+def test_a_member_needs_its_height_if_any_file_has_two_zones(folder):
+    rows = "time (min),upper layer (C),lower layer (C),interface (m)\n0,20,20,3\n5,900,50,1\n45,900,50,1\n"
+    (folder / "zones.csv").write_text(rows)
+    files = {"fire.files": [str(folder / "300.csv"), str(folder / "zones.csv")], "fire.weights": [9, 1]}
+    with pytest.raises(InputError, match="top_m is missing"):
+        tie(folder, 40, changes=files)
+
+
+def test_a_result_says_which_files_do_not_call_their_temperature_gas(folder):
+    (folder / "lone.csv").write_text("time (min),Temperature (C)\n0,20\n5,500\n45,500\n")
+    files = {"fire.files": [str(folder / "300.csv"), str(folder / "lone.csv")], "fire.weights": None}
+    found = framerel.check(tie(folder, 40, changes=files))
+    (said,) = (each for each in found["assumptions"] if "taken to be that of the gas" in each)
+    assert ("lone.csv" in said, "300.csv" in said, found["warnings"]) == (True, False, [])
+    named = {"fire": {"file": str(folder / "lone.csv"), "column": "Temperature", "basis": "mean"}}
+    assert len(framerel.check(tie(folder, 40, changes=named))["assumptions"]) == len(found["assumptions"]) - 1
+
+
+def test_beta_in_time_follows_known_steel_temperatures_with_no_fire(folder):
+    (folder / "steel.csv").write_text("time (min),steel (C)\n0,20\n2,400\n4,600\n6,20\n")
+    plan = {"time_min": "burnout", "methods": ["form"], "target": float(-ndtri(exact(40)[0][1]))}
+    changes = {"fire": None, "member.steel_file": str(folder / "steel.csv"), "reliability": plan}
+    curve = ran(tie(folder, 40, changes=changes))["beta_in_time"]
+    assert curve["below_target_min"] == pytest.approx(3, abs=0.02)  # when the steel is at 500 °C

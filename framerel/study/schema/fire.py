@@ -15,6 +15,7 @@ from framerel.fire.base import AMBIENT, BURNOUT, AdjustedFire, Fire, design_fact
 from framerel.fire.cfast import LONGEST, ZoneFire
 from framerel.fire.nominal import CURVES, NominalFire
 from framerel.fire.tabulated import TabulatedFire
+from framerel.readers.curves.channels import listed
 from framerel.readers.curves.options import ReadOptions
 from framerel.readers.curves.record import FireRecord, parse_fire
 from framerel.study.schema import fire_files
@@ -112,6 +113,10 @@ class FireTable(ReadOptions, _FireKeys):
             return fire
         return AdjustedFire(fire, factor, self.convection_W_m2K or fire.convection)
 
+    def possible(self, files: InputFiles) -> list[Fire]:
+        """Return the fire or, of `files`, each that chance may choose."""
+        return [record.fire for record in self._records(files)] if self.files else [self.build(files)]
+
     def natural(self, files: InputFiles) -> bool:
         """Return whether the fire burns out: a model, or a record that has died down by its end."""
         if self.files:
@@ -182,6 +187,15 @@ class FireTable(ReadOptions, _FireKeys):
         found = [*fire_files.notes(self._records(files)), *self._as_given(files).warnings()]
         found += fire_files.warnings(self.weights) + (self.parametric.warnings() if self.parametric else [])
         return found + (self.cfast.warnings(self._zones(files)) if self.cfast else [])
+
+    def assumptions(self, files: InputFiles) -> list[str]:
+        """Name the files in which nothing says that the column in use is the gas."""
+        names = [record.name for record in self._records(files) if record.unnamed]
+        note = (
+            f"The temperature in {listed(names)} is taken to be that of the gas, though nothing there says "
+            "so. If it is that of steel, pf is far too low; give it as a member's steel_file."
+        )
+        return [note] * bool(names)
 
     def _model(self) -> ParametricTable | LocalisedTable | TravellingTable | None:
         return self.parametric or self.localised or self.travelling

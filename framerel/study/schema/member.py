@@ -202,9 +202,11 @@ class MemberStudy(BatchModel):
 
     def require(self, files: InputFiles) -> None:
         super().require(files)
-        given, fire = self.member, self.fire.build(files)
+        given = self.member
         varies = any(
-            depends_on_height(fire, x) for x in (given.x_m, given.x_m if fire.axis is None else fire.axis)
+            depends_on_height(fire, x)
+            for fire in self.fire.possible(files)
+            for x in (given.x_m, given.x_m if fire.axis is None else fire.axis)
         )
         if given.top_m is None and not given.steel_file and varies:
             raise InputError(
