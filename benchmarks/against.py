@@ -14,22 +14,24 @@ from pathlib import Path
 
 import numpy as np
 
-ROUNDS, SAMPLES = 4, 60
+ROUNDS, BATCHES, SAMPLES = 3, 30, 10  # a worker takes samples in batches too
 
 
 def serve(path):
-    """Answer each sample's number on standard input with its CPU time."""
+    """Answer each batch's number on standard input with its CPU time."""
     from framerel.study.schema.files import InputFiles
     from framerel.study.study import make_study
 
     data = tomllib.loads(path.read_text("utf-8"))
     data["fire"]["duration_min"] = 120
     study = make_study(path.name, data, InputFiles(path.parent))
-    points = study.space.to_physical(np.random.default_rng(0).standard_normal((SAMPLES, len(study.space))))
+    normal = np.random.default_rng(0).standard_normal((BATCHES * SAMPLES, len(study.space)))
+    batches = np.split(study.space.to_physical(normal), BATCHES)
     study.case(study.means).resistance()
     for line in sys.stdin:
         started = time.process_time()
-        study.case(study.space.named(points[int(line)])).resistance()
+        for point in batches[int(line)]:
+            study.case(study.space.named(point)).resistance()
         print(time.process_time() - started, flush=True)
 
 
@@ -40,14 +42,14 @@ def compare(checkouts, path):
     servers = [
         subprocess.Popen(command, env=os.environ | threads | {"PYTHONPATH": c}, **pipes) for c in checkouts
     ]
-    seconds = np.zeros((ROUNDS, SAMPLES, len(servers)))
-    for turn, sample, which in np.ndindex(seconds.shape):
-        print(sample, file=servers[which].stdin, flush=True)
-        seconds[turn, sample, which] = float(servers[which].stdout.readline())
+    seconds = np.zeros((ROUNDS, BATCHES, len(servers)))
+    for turn, batch, which in np.ndindex(seconds.shape):
+        print(batch, file=servers[which].stdin, flush=True)
+        seconds[turn, batch, which] = float(servers[which].stdout.readline())
     for server in servers:
         server.communicate()
-    ours, theirs = 1e3 * seconds.mean(axis=(0, 1))
-    print(f"{path}: {ours:.1f} ms here against {theirs:.1f} ms, or {ours / theirs:.2f}")
+    ours, theirs = 1e3 * seconds.mean(axis=(0, 1)) / SAMPLES
+    print(f"{path}: {ours:.1f} ms here against {theirs:.1f} ms, or {theirs / ours:.2f} times as fast")
 
 
 if __name__ == "__main__":

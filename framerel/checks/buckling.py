@@ -1,6 +1,7 @@
 """Out-of-plane buckling of tapered, unevenly heated members between fork supports. SI units."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from framerel.steel.sections import Section
 # the web tapers: five of them put M_cr of a double-tapered beam 15 % too high.
 TERMS = 5
 _SHAPES = np.eye(TERMS + 2, TERMS, -2) - np.eye(TERMS + 2, TERMS)  # Legendre coefficients, a column each
+_LEAST = np.finfo(float).tiny
 _POINTS = 6  # Gauss points on each piece
 
 
@@ -55,6 +57,15 @@ class UnbracedLengths:
     twisting: FloatArray  # (pieces, TERMS²) warping and St Venant stiffness
     bending: FloatArray  # (pieces, 3, TERMS²) work of the end moments' M0², M0 M1 and M1²
     height: FloatArray  # (pieces, 2, TERMS²) work of a unit load on the top flange at either end
+
+    @cached_property
+    def by_length(self) -> tuple[IntArray, FloatArray, FloatArray]:
+        """Each length's pieces in a row, and their `twisting` and `bending`. Short rows end in zeros."""
+        counts = np.diff(self.first, append=len(self.twisting))[:, None]
+        place = np.arange(counts.max())
+        pieces, own = self.first[:, None] + np.minimum(place, counts - 1), (place < counts)[..., None]
+        bending = (self.bending[pieces] * own[..., None]).swapaxes(1, 2).reshape(len(pieces), -1, TERMS**2)
+        return pieces, self.twisting[pieces] * own, bending
 
 
 def unbraced_lengths(first: IntArray, span: FloatArray, at: FloatArray, ends: Section) -> UnbracedLengths:
@@ -118,29 +129,37 @@ def load_height_work(lengths: UnbracedLengths, top_load: FloatArray) -> FloatArr
 
 
 def lateral_torsional_buckling(
-    lengths: UnbracedLengths, modulus: FloatArray, moment: FloatArray, height_work: FloatArray
+    lengths: UnbracedLengths, modulus: FloatArray, moment: FloatArray, height_work: FloatArray, rough: int = 0
 ) -> FloatArray:
     """Return 1 / alpha_cr of each length, shaped (states, lengths), by the Ritz method.
 
-    `modulus` is (states, pieces) and `moment` is (states, pieces, 2).
+    `modulus` is (states, pieces) and `moment` is (states, pieces, 2). The last `rough` states
+    take the flexibility of the one before them to find their mode, which makes their result a lower bound.
     """
-    shape = (len(modulus), len(lengths.first), TERMS, TERMS)
-    products = moment[..., [0, 0, 1]] * moment[..., [0, 1, 1]] / modulus[..., None]
-    work = np.matmul(products.transpose(1, 0, 2), lengths.bending)
-    work = np.add.reduceat(work, lengths.first).transpose(1, 0, 2).reshape(shape)
-    stiffness = np.add.reduceat(modulus[..., None] * lengths.twisting, lengths.first, axis=1).reshape(shape)
+    pieces, twisting, bending = lengths.by_length
+    shape = (len(pieces), len(modulus), TERMS, TERMS)
+    modulus, start, end = (each.take(pieces, axis=1) for each in (modulus, moment[..., 0], moment[..., 1]))
+    curvature = start / modulus
+    products = np.concatenate([curvature * start, curvature * end, end * end / modulus], axis=2)
+    work = (products.swapaxes(0, 1) @ bending).reshape(shape)
+    stiffness, height = (modulus.swapaxes(0, 1) @ twisting).reshape(shape), height_work[:, None]
 
     # The mode of (work + mu height) x = mu² stiffness x hardly depends on mu, so a bound on mu will do
     # to find it; the Rayleigh quotient then gives mu with an error of second order.
-    flexibility = np.linalg.inv(stiffness)
-    bound = np.sqrt(np.einsum("slij,slij->sl", flexibility, work))
-    power = flexibility @ (work + bound[..., None, None] * height_work)
-    power /= np.einsum("slii->sl", power)[..., None, None] + TINY
+    inverse = np.asarray(np.linalg.inv(stiffness[:, : len(modulus) - rough]), dtype=float)
+    flexibility = inverse.take(np.arange(len(modulus)), axis=1, mode="clip")
+    bound = np.sqrt(_inner(flexibility, work))
+    power = flexibility @ (work + bound[..., None, None] * height)
+    power /= np.einsum("lsii->ls", power)[..., None, None] + TINY
     for _ in range(5):  # the 32nd power leaves the first mode alone
         power = power @ power
     # Every column of the power is a multiple of the mode, so sum the quotient's terms over all of them.
-    modes = power @ power.swapaxes(-1, -2)
-    k = np.einsum("slij,slij->sl", modes, stiffness) + np.finfo(float).tiny
-    g = np.einsum("slij,slij->sl", modes, work) / k
-    h = np.einsum("slij,lij->sl", modes, height_work) / (2 * k)
-    return h + np.sqrt(h**2 + g)
+    modes = power @ power.swapaxes(-1, -2).copy()
+    k = _inner(modes, stiffness) + _LEAST
+    h = _inner(modes, height) / (2 * k)
+    return (h + np.sqrt(h**2 + _inner(modes, work) / k)).T
+
+
+def _inner(a: FloatArray, b: FloatArray) -> FloatArray:
+    """Return the sum of the products of the entries of each pair of matrices."""
+    return np.vecdot(a.reshape(*a.shape[:2], -1), b.reshape(*b.shape[:2], -1))

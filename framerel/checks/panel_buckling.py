@@ -28,6 +28,7 @@ from framerel.steel.monosymmetric import lateral_flanges
 from framerel.steel.sections import Section
 
 _SMALL = 40  # modes
+_PRECISION = 1e-10  # of 1 / alpha_cr
 _POINTS = 7  # Gauss points on each piece
 
 
@@ -120,12 +121,18 @@ def panel(
 
 
 def panel_buckling(
-    panel: Panel, modulus: FloatArray, compression: FloatArray, moment: FloatArray, top_load: FloatArray
+    panel: Panel,
+    modulus: FloatArray,
+    compression: FloatArray,
+    moment: FloatArray,
+    top_load: FloatArray,
+    rough: int = 0,
 ) -> FloatArray:
     """Return 1 / alpha_cr for each state.
 
     `modulus` and `compression` are (states, pieces). `moment` is (states, pieces, 2), positive where it
     stretches the piece's right side. `top_load` is (pieces, 2): the downward force on the top flange.
+    The last `rough` states take the mode of the one before them, which makes their result a lower bound.
     """
     states, last = len(modulus), panel.basis.shape[-1]
     loads = np.empty((*modulus.shape, 5))
@@ -137,9 +144,16 @@ def panel_buckling(
         work = panel.assembled(loads.swapaxes(0, 1) @ panel.work)
         stiffness = panel.assembled(modulus.T[..., None] * panel.stiffness[:, None])
     largest = np.empty(states)
-    for row in range(states):
-        values, *_, info = lapack.dsygvx(work[row], stiffness[row], jobz="N", range="I", il=last, iu=last)
+    for row in range(exact := states - rough):
+        job = "V" if rough and row == exact - 1 else "N"
+        # Both are symmetric, and their transposes are in the order that LAPACK wants.
+        values, vectors, *_, info = lapack.dsygvx(
+            work[row].T, stiffness[row].T, jobz=job, range="I", il=last, iu=last, abstol=_PRECISION
+        )
         if info:
             raise UnsolvedError("the eigenvalue of out-of-plane buckling was not found")
         largest[row] = values[0]
+    if rough:
+        mode = vectors[:, 0]
+        largest[exact:] = (work[exact:] @ mode @ mode) / (stiffness[exact:] @ mode @ mode)
     return np.maximum(largest, 0.0)

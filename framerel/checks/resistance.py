@@ -79,7 +79,9 @@ class Capacity:
     A_eff: FloatArray
     W_eff: FloatArray
     flange_limits: FloatArray  # of class 2 and class 3, on the first axis
-    web_bent: FloatArray  # 1 where bending stresses the classed web, and 0 where it lies on the neutral axis
+    web_on_axis: BoolArray  # where the classed web lies on the neutral axis, so that bending spares it
+    web_stress: FloatArray  # at the edge of that web's flat part, under a unit moment
+    twice_web: FloatArray  # twice the area of that flat part
     shear_area: FloatArray
     web_share: FloatArray  # a of EN 1993-1-1, Eq. 6.36 and 6.39; 0 adds axial force and bending linearly
     web_bending: FloatArray  # the share of the plastic moment that shear can take away
@@ -93,14 +95,14 @@ class Capacity:
         `eps` and `strength` in Pa are the hot values. `compression` in N is not negative, and `moment` in Nm
         is positive where it stretches the element's right side.
         """
-        section, c = self.section, self.section.web_flat
+        section = self.section
         web, flange = section.web_ratio / eps, section.flange_ratio / eps
         axial = compression / section.area
-        bending = np.abs(moment) * (self.web_bent * c / 2 / section.I_y) + TINY
+        bending = np.abs(moment) * self.web_stress + TINY
         psi = (axial - bending) / (axial + bending)
         slender = (flange > self.flange_limits[1]) | (web * (0.67 + 0.33 * psi) > 42)
-        alpha = np.minimum(0.5 + compression / (2 * c * section.web_thickness * strength), 1.0)
-        alpha = np.maximum(alpha, (1 - self.web_bent) * (compression > 0))
+        alpha = np.minimum(0.5 + compression / (self.twice_web * strength), 1.0)
+        alpha = np.maximum(alpha, self.web_on_axis & (compression > 0))
         plastic = (flange <= self.flange_limits[0]) & (web * (13 * alpha - 1) <= 456) & ~slender
         if odd := self.asymmetry:
             given = np.broadcast_arrays(eps, strength, compression, moment * section.side)
@@ -147,7 +149,9 @@ def capacity(section: Section, fy: FloatArray, eps: FloatArray) -> Capacity:
         eps,
         *effective_section(section, eps),
         flange_limits=_FLANGE_LIMITS[:, shape],
-        web_bent=np.where(shape == Shape.WEAK_I, 0.0, 1.0),
+        web_on_axis=shape == Shape.WEAK_I,
+        web_stress=(shape != Shape.WEAK_I) * section.web_flat / 2 / section.I_y,
+        twice_web=2 * section.web_flat * section.web_thickness,
         shear_area=shear,
         web_share=flanged * np.minimum(1 - flanges / section.area, 0.5),
         web_bending=np.where(flanged, section.web_area * section.web_depth / 4 / section.W_pl, 1.0),
@@ -227,7 +231,7 @@ def utilisations(
     m_beside_n = np.where(plastic, m * (1 - cold.web_share / 2), m)
     v = shear / cold.shear_resistance(hot_eps, strength)
     # EN 1993-1-5, Eq. 7.1: past half its shear resistance, the web loses its share of the bending.
-    lost = cold.web_bending * (2 * np.clip(v, 0.5, 1.0) - 1) ** 2
+    lost = cold.web_bending * (2 * np.minimum(np.maximum(v, 0.5), 1.0) - 1) ** 2
     return Utilisations(
         np.maximum(m, n + m_beside_n) + lost,
         np.maximum(m, n_c + m_beside_n),

@@ -98,7 +98,7 @@ class Steel:
             if self.reduction != Reduction():  # the model's median is tied to EN 1993-1-2
                 return khorasani.K_Y.over_median(t, self.k_y_deviate, self.fy_cov or 0.0)
             return khorasani.k_y(t, self.k_y_deviate, self.fy_cov) / (material.k_y(t) + LEAST)
-        if not np.any(self.hot_scatter):
+        if not np.count_nonzero(self.hot_scatter):
             return 1.0
         return np.exp(self.hot_scatter * np.clip((np.asarray(theta) - material.AMBIENT) / 480, 0, 1))
 

@@ -14,8 +14,9 @@ from framerel.structure.frame import Strength
 from framerel.structure.imperfections import directions
 from framerel.structure.mesh import Mesh
 from framerel.structure.model import FrameModel, Layout
-from framerel.structure.steels import OverlayModel, ThermalModel, UnyieldedModel, start_model
+from framerel.structure.steels import OverlayModel, ThermalModel, start_model
 from framerel.structure.temperatures import Temperatures
+from framerel.structure.unyielded import UnyieldedBeams, UnyieldedModel, UnyieldedPlates
 
 _SMALLEST_STEP = 0.1  # °C
 _SMALLEST_LOAD_STEP = 1 / 64
@@ -89,8 +90,8 @@ class Analysis:
         layout = Layout(
             mesh, signs, group, tuple(unheated[curve] for curve, _ in groups), temperatures.plates is not None
         )
-        self.model = start_model(ThermalModel if reference else UnyieldedModel, layout, strength, nodal)
-        model = self.model
+        unyielded: type[FrameModel] = UnyieldedPlates if layout.plated else UnyieldedBeams
+        model = self.model = start_model(ThermalModel if reference else unyielded, layout, strength, nodal)
         if not reference and not (
             model.solve(1.0) and model.is_stable() and self.record(0.0, 0.0, 0 * self._linear)
         ):
@@ -280,15 +281,8 @@ class Analysis:
     def record(self, time: float, thermal_load: float, expansion: FloatArray) -> bool:
         """Keep the model's state, and return whether it was fit to keep."""
         model = self.model
-        state = State(
-            time,
-            thermal_load,
-            self._hottest,
-            model.displacements(),
-            expansion,
-            model.forces(),
-            model.spring_moments(),
-        )
+        moved, forces, spring_moments = model.response()
+        state = State(time, thermal_load, self._hottest, moved, expansion, forces, spring_moments)
         model.bear(state.forces)
         if not model.is_valid(state.forces, state.spring_moments):
             return False

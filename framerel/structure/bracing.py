@@ -46,12 +46,25 @@ class Bracing:
         return list(map(slice, self.first.tolist(), [*self.first[1:].tolist(), len(self.elements)]))
 
     @functools.cached_property
+    def part_of_ends(self) -> IntArray:
+        """The part of both ends of each of the mesh's elements, or -1 where it is held throughout."""
+        found = np.full(self.mesh.ends.shape, -1)
+        for index, on in enumerate(self.parts):
+            found[self.elements[on]] = index
+        return found
+
+    @functools.cached_property
     def _segments(self) -> tuple[IntArray, IntArray]:
         """Where each stretch with one polynomial starts among `elements`, and each part among those."""
         count = len(self.first) - len(self.panels)
         within = [start + panel.first for start, panel in zip(self.first[count:], self.panels, strict=True)]
         starts = np.concatenate([self.first[:count], *within])
         return starts, np.searchsorted(starts, self.first)
+
+    def height_work(self, top_load: FloatArray) -> FloatArray | None:
+        """Return the work of the loads on the top flange in the straight lengths, if there are any."""
+        lengths = self.lengths
+        return load_height_work(lengths, top_load[: len(lengths.twisting)]) if lengths else None
 
     def critical(
         self,
@@ -60,30 +73,35 @@ class Bracing:
         moment: FloatArray,
         top_load: FloatArray,
         rough: int = 0,
+        height: FloatArray | None = None,
     ) -> FloatArray:
-        """Return 1 / alpha_cr of each state and part. The arguments are those of `panel_buckling`.
+        """Return 1 / alpha_cr of each state and part. The first arguments are those of `panel_buckling`.
 
         A straight length's flexural and lateral-torsional buckling add by Dunkerley's rule. The last `rough`
-        states are only guesses, and get no finer model where their temperature is uneven.
+        states are only guesses: they borrow their mode, and get no finer model where their temperature is
+        uneven. `height` saves computing `height_work` again.
         """
 
-        def solve(panel: Panel, on: slice, rows: slice | BoolArray = slice(None)) -> FloatArray:
+        def solve(panel: Panel, on: slice, rows: slice | BoolArray, rough: int = 0) -> FloatArray:
             return panel_buckling(
-                panel, modulus[rows, on], compression[rows, on], moment[rows, on], top_load[on]
+                panel, modulus[rows, on], compression[rows, on], moment[rows, on], top_load[on], rough
             )
 
         found, count = np.empty((len(modulus), len(self.first))), len(self.first) - len(self.panels)
         if lengths := self.lengths:
             on = slice(len(lengths.twisting))
-            height = load_height_work(lengths, top_load[on])
-            found[:, :count] = flexural_buckling(lengths, modulus[:, on], compression[:, on])
-            found[:, :count] += lateral_torsional_buckling(lengths, modulus[:, on], moment[:, on], height)
+            height = load_height_work(lengths, top_load[on]) if height is None else height
+            flexural = flexural_buckling(lengths, modulus[:, on], compression[:, on])
+            found[:, :count] = flexural + lateral_torsional_buckling(lengths, modulus, moment, height, rough)
         for index, panel in enumerate(self.panels, count):
-            found[:, index] = solve(panel, self.parts[index])
+            found[:, index] = solve(panel, self.parts[index], slice(None), rough)
         starts, of_parts = self._segments
         stiffest, softest = (each.reduceat(modulus, starts, axis=1) for each in (np.maximum, np.minimum))
-        uneven = np.logical_or.reduceat(stiffest > _EVEN * softest, of_parts, axis=1)
+        uneven = stiffest > _EVEN * softest
         uneven[len(uneven) - rough :] = False
+        if not uneven.any():
+            return found
+        uneven = np.logical_or.reduceat(uneven, of_parts, axis=1)
         for index in np.flatnonzero(uneven.any(axis=0)).tolist():
             rows, on = uneven[:, index], self.parts[index]
             if index not in self._fine:

@@ -13,6 +13,8 @@ from framerel.steel.material import ELASTIC_MODULUS, k_E, thermal_strain
 from framerel.steel.plates import PlateFibres, plate_fibres
 from framerel.structure.mesh import Mesh
 
+_FEW_ELEMENTS = 200
+
 
 def equations(mesh: Mesh) -> IntArray:
     """Return the equation number of each node's three displacements, or -1 where it is held."""
@@ -62,21 +64,32 @@ class ElasticFrame:
 
     def under_strain(self, strain: FloatArray) -> FloatArray:
         """Return the displacements when each element takes a free strain."""
-        return self._solve(self.expansion @ strain)
+        if self._influence is None:
+            return self._solve(self.expansion @ strain)
+        return (self._influence @ strain).reshape(self.number.shape)
 
     def under_heat(self, theta: FloatArray) -> FloatArray:
         """Return the displacements at the temperatures that `Temperatures.of_elements` gives."""
         if theta.ndim == 1:
             return self.under_strain(thermal_strain(theta))
-        strain, curvature = self._fibres.deformation(k_E(theta.T), thermal_strain(theta.T))
+        strain, curvature = element_fibres(self.mesh).deformation(k_E(theta.T), thermal_strain(theta.T))
         return self._solve(self.expansion @ strain + self.bowing @ curvature)
 
     @functools.cached_property
-    def _fibres(self) -> PlateFibres:
-        return plate_fibres(self.mesh.section, self.mesh.frame.fibres)
+    def _influence(self) -> FloatArray | None:
+        """The displacements under each element's unit strain, if that table is quicker than a solution."""
+        if (elements := len(self.mesh.ends)) > _FEW_ELEMENTS:
+            return None
+        solved = self.factor.solve(self.expansion.toarray())
+        return np.vstack([solved, np.zeros(elements)])[self.number.ravel()]
 
     def _solve(self, force: FloatArray) -> FloatArray:
         return np.append(self.factor.solve(force), 0.0)[self.number]
+
+
+@functools.lru_cache(maxsize=8)
+def element_fibres(mesh: Mesh) -> PlateFibres:
+    return plate_fibres(mesh.section, mesh.frame.fibres)
 
 
 @functools.lru_cache(maxsize=8)

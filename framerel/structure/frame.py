@@ -60,6 +60,10 @@ class Frame:
     fibres: int = 6
     on_fire: tuple[Box, ...] = ()  # a building's burning compartments, for its drawing
 
+    def __hash__(self) -> int:
+        # Every sample looks up its mesh, and hashing all the sections costs more than the rare clash.
+        return hash((self.nodes, self.sway))
+
     @property
     def springs(self) -> tuple[Joint, ...]:
         return tuple(joint for joint in self.joints if joint.stiffness > 0)

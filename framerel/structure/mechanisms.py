@@ -61,9 +61,10 @@ class Mechanisms:
             turn = np.array([self._worst(m, r) for m, r in zip(moment, resistance, strict=True)])
         else:
             ratios = np.abs(moment @ self.listed.T) / (resistance @ np.abs(self.listed.T))
-            turn = self.listed[ratios.argmax(axis=1)]
-        plastic = resistance * np.abs(turn)
-        return np.abs(np.sum(moment * turn, axis=1)) / (plastic.sum(axis=1) + _ZERO), plastic.argmax(axis=1)
+            turn = self.listed.take(ratios.argmax(axis=1), axis=0)
+        size = np.abs(turn)
+        ratio = np.abs(np.vecdot(moment, turn)) / (np.vecdot(resistance, size) + _ZERO)
+        return ratio, (resistance * size).argmax(axis=1)
 
     def _worst(self, moment: FloatArray, resistance: FloatArray) -> FloatArray:
         from scipy.optimize import linprog

@@ -189,13 +189,15 @@ def lump(mesh: Mesh, loads: Loads) -> LumpedLoads:
             line.direction
         ]
         total = line.intensity * mesh.length[on]
-        force[on] += total[:, None] * (x, y)
+        force[on, 0] += total * x
+        force[on, 1] += total * y
         if line.on_top_flange:
             bearing[on] -= total * y * abs(c)
 
     nodal = np.zeros((len(mesh.xy), 3))
-    np.add.at(nodal[:, :2], mesh.host[mesh.ends], force[:, None, :] / 2)
-    top = np.column_stack([bearing, bearing]) / 2
+    for axis in (0, 1):
+        nodal[:, axis] = np.bincount(mesh.host[mesh.ends].ravel(), force[:, axis].repeat(2) / 2, len(nodal))
+    top = (bearing / 2)[:, None].repeat(2, axis=1)
     for point in loads.points:
         node = mesh.node_of[point.node]
         nodal[node] += point.force

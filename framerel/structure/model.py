@@ -53,6 +53,7 @@ class FrameModel(ABC):
     """The one model that OpenSees holds in this process. An element's tag is its index plus one."""
 
     reusable = True
+    stale_iterations = 1  # after `place`, which do no more than refresh the stresses
 
     def __init__(self, layout: Layout, strength: Strength) -> None:
         self.layout, self.strength = layout, strength
@@ -152,10 +153,11 @@ class FrameModel(ABC):
 
     def is_stable(self) -> bool:
         """Return whether the equilibrium that was just committed is stable."""
-        # Newton's first iteration only refreshes the stresses, and the second starts from the guess. A later
-        # one has factorised the tangent next to the solution. `KrylovNewton` keeps its first tangent, which
-        # may be stable where the solution is not. Every algorithm starts by factorising the present one.
-        return (self._method[1] == "Newton" and self.ops.testIter() > 2) or self.solve()
+        # After the stale ones, Newton's next iteration starts from the guess. A later one has factorised the
+        # tangent next to the solution. `KrylovNewton` keeps its first tangent, which may be stable where the
+        # solution is not. Every algorithm starts by factorising the present one.
+        near = self._method[1] == "Newton" and self.ops.testIter() > self.stale_iterations + 1
+        return near or self.solve()
 
     def load_factor(self) -> float:
         return self.ops.getTime()
@@ -167,6 +169,10 @@ class FrameModel(ABC):
     def forces(self) -> FloatArray:
         """Return each element's tension and its two anticlockwise end moments, shaped (elements, 3)."""
         return _gather(map(self.ops.basicForce, range(1, len(self.layout.mesh.ends) + 1))).reshape(-1, 3)
+
+    def response(self) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """Return the displacements, the elements' forces and the springs' moments."""
+        return self.displacements(), self.forces(), self.spring_moments()
 
     def spring_moments(self) -> FloatArray:
         return np.array([self.ops.basicForce(tag)[0] for tag in self._springs])
@@ -210,13 +216,16 @@ class FrameModel(ABC):
             self.node_tags[self.layout.mesh.springs].tolist(), self._stiffness, strict=True
         ):
             tag, elastic = next(self._tags), next(self._tags)
-            ops.uniaxialMaterial("ElasticPP", tag, float(stiffness), 1.0)
+            self._spring_material(tag, float(stiffness))
             ops.uniaxialMaterial("Elastic", elastic, HARDENING * float(stiffness))
             ops.element("zeroLength", tag, *nodes, "-mat", tag, elastic, "-dir", 3, 3)
             self._springs.append(tag)
         self._spring_parameters = [
             self._parameter([tag], "material", "1", name) for name in ("E", "fy") for tag in self._springs
         ]
+
+    def _spring_material(self, tag: int, stiffness: float) -> None:
+        self.ops.uniaxialMaterial("ElasticPP", tag, stiffness, 1.0)
 
     def _build_supports(self) -> None:
         """Tie each elastic support's node to a fixed one."""

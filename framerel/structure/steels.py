@@ -1,4 +1,4 @@
-"""Three ways to put heated steel into the frame's fibres."""
+"""Two ways to put heated steel that can yield into the frame's fibres."""
 
 import itertools
 from abc import abstractmethod
@@ -7,8 +7,8 @@ import numpy as np
 
 from framerel.arrays import FloatArray, IntArray
 from framerel.steel import material, overlay
-from framerel.steel.plates import plate_fibres
 from framerel.structure import opensees
+from framerel.structure.elastic import element_fibres
 from framerel.structure.frame import Strength
 from framerel.structure.model import HARDENING, FrameModel, Layout
 
@@ -26,7 +26,7 @@ class FibreModel(FrameModel):
 
     def __init__(self, layout: Layout, strength: Strength) -> None:
         self._leaders = np.unique(layout.group, return_index=True)[1]  # the first element of each group
-        self._plated = plate_fibres(layout.mesh.section, layout.mesh.frame.fibres)
+        self._plated = element_fibres(layout.mesh)
         self._fibres = self._plated.level, self._plated.area
         self._plates = 3 if layout.plated else 1
         self._plate = self._plated.plate * layout.plated  # of each element's fibres
@@ -99,6 +99,15 @@ class FibreModel(FrameModel):
                     self.ops.addToParameter(tags[-1], "element", element, *path)
         return tags
 
+    def _scaled_load(self, elements: list[int], *load: str | float) -> int:
+        """Put a load on the elements, and return the parameter that is its factor."""
+        ops, tag = self.ops, next(self._tags)
+        ops.timeSeries("Constant", tag)
+        ops.pattern("Plain", tag, tag)
+        ops.eleLoad("-ele", *elements, "-type", *load)
+        ops.parameter(tag, "loadPattern", tag, "randomProcessDiscretizer", "factor")
+        return tag
+
     def _group_fy(self) -> FloatArray:
         return np.array(self.strength.fy)[self.layout.mesh.member[self._leaders]]
 
@@ -139,73 +148,6 @@ class OverlayModel(FibreModel):
         self._set(self.values.ravel())
 
 
-class UnyieldedModel(FibreModel):
-    """The overlay for as long as nothing has yielded, when two elastic fibres do the work of all.
-
-    With plates, it has one elastic fibre in place of each stack of layers.
-    """
-
-    reach = 0.0  # the share of the last step that was elastic, if it ended in a state that was not
-    _used = 0.0  # the highest stress over the elastic limit, in the last state that was valid
-
-    def start(self, strength: Strength, nodal: FloatArray) -> None:
-        self.reach = self._used = 0.0
-        super().start(strength, nodal)
-
-    def is_valid(self, forces: FloatArray, spring_moments: FloatArray) -> bool:
-        moment = forces[:, 1:] @ self._to_sections
-        if self.layout.plated:
-            stress = self._fibre_stresses(forces[:, 0], moment)
-        else:
-            stress = np.abs(forces[:, 0]) / self._area + np.abs(moment).max(axis=1) / self._modulus
-        used = max((stress / self._limit).max(), (np.abs(spring_moments) / self._resistance).max(initial=0.0))
-        if used < 1:
-            self._used, self.reach = float(used), 0.0
-        elif used < np.inf:  # strengths fall almost linearly, so the inverse is the straighter line
-            self.reach = 0.9 * (1 - self._used) * used / (used - self._used)
-        return bool(used < 1)
-
-    def _set_springs(self, stiffness: FloatArray, resistance: FloatArray) -> None:
-        super()._set_springs(
-            stiffness, stiffness
-        )  # they would yield at 1 rad: the model must remember nothing
-
-    def _fibre_stresses(self, axial: FloatArray, moment: FloatArray) -> FloatArray:
-        """Return each fibre's largest stress. An element has one axial strain, and two curvatures."""
-        fibres, (modulus, free) = self._plated, self._values.T
-        plates = 3 * self._group + np.arange(3)[:, None]
-        strain, curvature = fibres.deformation(modulus[plates], free[plates], axial, moment.mean(axis=1))
-        swing = np.ptp(moment, axis=1) / 2 / (modulus[plates] * fibres.moments[2]).sum(axis=0)
-        middle = strain[:, None] - curvature[:, None] * fibres.level - free[self._own]
-        return modulus[self._own] * (np.abs(middle) + swing[:, None] * np.abs(fibres.level))
-
-    def _build_elements(self) -> None:
-        level, area = self._fibres
-        self._area, inertia = area.sum(axis=1), (area * level**2).sum(axis=1)
-        self._modulus = inertia / np.abs(level).max(axis=1)
-        along = (1 + np.polynomial.legendre.leggauss(INTEGRATION_POINTS)[0]) / 2
-        self._to_sections = np.stack([along - 1, along])
-        self._group = np.array(self.layout.group)
-        pair = np.outer(np.sqrt(inertia / self._area), (1, -1)), np.outer(self._area, (0.5, 0.5))
-        for plate in range(self._plates):
-            self.ops.uniaxialMaterial("ElasticPP", plate + 1, material.ELASTIC_MODULUS, 1.0)
-        if self.layout.plated:
-            self._add_elements("dispBeamColumn", "Fiber", self._fibres, self._plate + 1)
-            paths: list[tuple[str, ...]] = [
-                ("material", tag, name) for tag in "123" for name in ("E", "ezero")
-            ]
-        else:
-            self._add_elements("dispBeamColumn", "Fiber", pair, np.ones(pair[0].shape, dtype=np.intp))
-            paths = [("E",), ("ezero",)]
-        self._parameters = self._group_parameters([[path] for path in paths])
-
-    def _heat_groups(self, theta: FloatArray) -> None:
-        fy, modulus = self.strength.steel.for_fibres(theta, self._fy)
-        self._limit = overlay.first_yield(theta, fy)[self._own if self.layout.plated else self._group]
-        self._values = np.column_stack([modulus * material.k_E(theta), material.thermal_strain(theta)])
-        self._set(self._values.ravel())
-
-
 class ThermalModel(FibreModel):
     """OpenSees' own thermal elements and steel: slow, and independent of the overlay."""
 
@@ -227,16 +169,11 @@ class ThermalModel(FibreModel):
             ops.pattern("Plain", self._pattern, self._pattern)
             return
         depth = float(self.layout.mesh.section.depth.max())
-        self._parameters = []
-        for elements in self._members_of_groups():
-            # A unit thermal load under a series whose factor is the temperature itself, not its rise.
-            tag = next(self._tags)
-            ops.timeSeries("Constant", tag, "-factor", material.AMBIENT)
-            ops.pattern("Plain", tag, tag)
-            for element in elements:
-                ops.eleLoad("-ele", element, "-type", "-beamThermal", 1.0, -depth, 1.0, depth)
-            ops.parameter(tag, "loadPattern", tag, "randomProcessDiscretizer", "factor")
-            self._parameters.append(tag)
+        # A unit thermal load, whose factor is the temperature itself and not its rise.
+        self._parameters = [
+            self._scaled_load(elements, "-beamThermal", 1.0, -depth, 1.0, depth)
+            for elements in self._members_of_groups()
+        ]
 
     def _heat_groups(self, theta: FloatArray) -> None:
         if not self.layout.plated:

@@ -6,6 +6,7 @@ and cooling what the load factor is to a load, and the steps of the analysis are
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -23,17 +24,21 @@ class Temperatures:
     curve: IntArray  # which curve each element follows, and then each spring
     travel: FloatArray  # the thermal load at each time, before `factor`
     peak: FloatArray  # (times, curves): the highest rise so far
+    first_fall: int  # the first row at which any curve is below its peak
     factor: float = 1.0
     # (elements, 3): the curves of the top flange, the web and the bottom flange, if any member has its own
     plates: IntArray | None = None
 
     def at(self, time: FloatArray | float) -> FloatArray:
         """Return each curve's temperature in °C, on a last axis."""
-        place = np.asarray(time) / self.time[1]
-        row = np.minimum(place.astype(int), len(self.time) - 2)
+        place, last = time / self.time[1], len(self.time) - 2
+        row: Any
+        if isinstance(place, float):  # each step asks for one time, and plain numbers are quicker
+            share: Any = place - (row := min(int(place), last))
+        else:
+            share = (place - (row := np.minimum(place.astype(int), last)))[..., None]
         before = self.rise[row]
-        rise = before + (place - row)[..., None] * (self.rise[row + 1] - before)
-        return np.minimum(AMBIENT + self.factor * rise, _HOTTEST)
+        return np.minimum(AMBIENT + self.factor * (before + share * (self.rise[row + 1] - before)), _HOTTEST)
 
     def of_elements(self, theta: FloatArray, elements: int) -> FloatArray:
         """Return the elements' temperatures from `at` one time: (elements,), or with plates (elements, 3)."""
@@ -49,7 +54,7 @@ class Temperatures:
     def next_peak(self, start: float, end: float) -> float:
         """Return `end`, or the time of a new highest temperature that a step to `end` would pass over."""
         first, last = int(start / self.time[1] + 1e-6) + 1, math.ceil(end / self.time[1] - 1e-6)
-        if first >= last:
+        if first >= last or last < self.first_fall:
             return end
         seen = np.maximum(
             self.peak[first - 1], (self.at(np.array([start, end])).max(axis=0) - AMBIENT) / self.factor
@@ -92,6 +97,6 @@ def distinct_temperatures(
         of_plates = len(first) + curve[: plates.shape[2], None] + own.shape[2] * np.arange(3)
         rise = np.hstack([rise, *(own - AMBIENT)])
     change = np.abs(np.diff(rise, axis=0)).max(axis=1) + 1e-9  # so that it always rises, and has an inverse
-    return Temperatures(
-        time, rise, curve, np.append(0.0, np.cumsum(change)), np.maximum.accumulate(rise), plates=of_plates
-    )
+    travel, peak = np.append(0.0, np.cumsum(change)), np.maximum.accumulate(rise)
+    first_fall = int(np.append((rise < peak).any(axis=1), True).argmax())
+    return Temperatures(time, rise, curve, travel, peak, first_fall, plates=of_plates)

@@ -13,7 +13,7 @@ from framerel.heating.plates import PLATES
 from framerel.limit_states.frame.steps import follow
 from framerel.runs.batches import Batch
 from framerel.steel.material import k_y
-from framerel.structure.steels import UnyieldedModel
+from framerel.structure.unyielded import UnyieldedModel
 
 SLAB = {"gradient": True, "slab_mm": 130}
 SPRAY = {"type": "spray", "thickness_mm": 12, "scatter": "khorasani"}

@@ -1,7 +1,7 @@
 """Every failure mode of a frame as a utilisation, for several states at once."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any, Literal, get_args
 
@@ -35,6 +35,9 @@ Mode = Literal[
 ]
 MODES: tuple[Mode, ...] = get_args(Mode)
 OWN_MODES: tuple[Mode, ...] = ("cross_section", "out_of_plane", "web_shear")  # those of a single member
+# From an element's tension and anticlockwise end moments to the axial force and bending moment at either end.
+_AXIAL = np.array([[1.0, 1.0], [0.0, 0.0], [0.0, 0.0]])
+_MOMENT = np.array([[0.0, 0.0], [-1.0, 0.0], [0.0, 1.0]])
 
 
 @dataclass(frozen=True)
@@ -97,7 +100,9 @@ class Utilisation:
         return {mode: value.reshape(len(value), -1).max(axis=1) for mode, value in self.by_mode.items()}
 
     def rows(self, rows: list[int]) -> "Utilisation":
-        return Utilisation(self.mesh, {mode: value[rows] for mode, value in self.by_mode.items()})
+        return Utilisation(
+            self.mesh, {mode: value.take(rows, axis=0) for mode, value in self.by_mode.items()}
+        )
 
     def only(self, mode: str) -> "Utilisation":
         """Return one mode alone. A mode that the frame cannot have is at zero."""
@@ -107,12 +112,13 @@ class Utilisation:
 
     @cached_property
     def peak(self) -> FloatArray:
-        return np.max(list(self.peaks().values()), axis=0)
+        return np.concatenate([each.reshape(len(each), -1) for each in self.by_mode.values()], axis=1).max(
+            axis=1
+        )
 
     def governing(self, row: int) -> tuple[Mode, str, FloatArray]:
         """Return the mode that governs a row, its member or joint, and the coordinates of the place."""
-        peaks, mesh = self.peaks(), self.mesh
-        mode = max(peaks, key=lambda name: peaks[name][row])
+        mode, mesh = max(self.by_mode, key=lambda name: self.by_mode[name][row].max()), self.mesh
         index = int(self.by_mode[mode][row].argmax())
         if mode == "joint_mechanism":
             return mode, mesh.frame.springs[index].name, mesh.xy[mesh.springs[index, 0]]
@@ -134,11 +140,10 @@ class FrameChecks:
         self._mesh, self._strength, self._temperatures = mesh, strength, temperatures
         self._limit, self._settings = deflection_limit, settings
         fy = np.array(strength.fy)[mesh.member]
-        eps = resistance.epsilon(np.array(strength.grade)[mesh.member], strength.steel.modulus)
-        self._cold = resistance.capacity(mesh.end_sections, _at_ends(fy), _at_ends(eps))
+        self._cold = replace(_capacity(mesh, strength.grade, strength.steel.modulus), fy=_at_ends(fy))
         self._modulus_factor = _at_ends(np.array(settings.modulus_factors)[mesh.member])
         self._end_shear = settings.model_factor * np.outer(loads.across, (-0.5, 0.5))
-        self._curve = _at_ends(temperatures.curve[: len(fy)])
+        self._curve, self._of_springs = _at_ends(temperatures.curve[: len(fy)]), temperatures.curve[len(fy) :]
         self._mechanisms = None if "joint_mechanism" in settings.skip else joint_mechanisms(mesh)
         self._bracing = None if "out_of_plane" in settings.skip else bracing(mesh)
         self._struts, inertia = weak_in_plane(mesh, self._bracing)
@@ -147,7 +152,7 @@ class FrameChecks:
             order, first = found.elements, found.first
             self._top = settings.model_factor * loads.top[order]
             self._length_fy = np.minimum.reduceat(fy[order], first)
-            self._length_of = np.repeat(np.arange(len(first)), np.diff(first, append=len(order)))
+            self._height = found.height_work(self._top)
 
     def __call__(self, response: Response, guesses: int = 0) -> Utilisation:
         """Check each row. The last `guesses` rows only steer the steps, and may be less exact."""
@@ -156,10 +161,9 @@ class FrameChecks:
         steel = self._hot(theta)
         k_E = steel.buckling[1]
         forces = settings.model_factor * response.forces
-        axial = forces[..., [0, 0]]
-        moment = forces[..., 1:] * (-1.0, 1.0)
-        length = mesh.length * (1 + material.thermal_strain(theta)[:, self._curve[:, 0]])
-        shear = ((forces[..., 1] + forces[..., 2]) / length)[..., None] + self._end_shear
+        axial, moment = forces @ _AXIAL, forces @ _MOMENT
+        length = mesh.length * (1 + material.thermal_strain(theta).take(self._curve[:, 0], axis=1))
+        shear = _at_ends((forces[..., 1] + forces[..., 2]) / length) + self._end_shear
         sections = steel.utilisations(
             self._cold,
             (axial, shear, moment),
@@ -167,10 +171,10 @@ class FrameChecks:
             constant_epsilon=settings.constant_epsilon,
         )
         found: dict[Mode, FloatArray] = {"cross_section": sections.section}
-        if not settings.catenary and (tension := np.maximum(axial, 0.0)).any():
+        if not settings.catenary and axial.max() > 0:
             # Fibres cannot pass their plastic moment, so a held beam would go from bending to hanging with
             # no check reaching 1, on joints whose tension is not checked. So the sag's relief is put back.
-            unrelieved = np.abs(moment + tension * sag(mesh, response.translation))
+            unrelieved = np.abs(moment + np.maximum(axial, 0.0) * sag(mesh, response.translation))
             found["cross_section"] = np.maximum(sections.section, unrelieved / sections.bending_resistance)
         if len(on := self._struts):
             # The fibres know nothing of local buckling, so a class 4 strut also has the check of Eq. 4.5.
@@ -188,19 +192,20 @@ class FrameChecks:
                 )
         found["web_shear"] = sections.shear
         if self._mechanisms:
-            hot = joint_resistance(self._strength, theta[:, self._temperatures.curve[len(mesh.ends) :]])
+            hot = joint_resistance(self._strength, theta.take(self._of_springs, axis=1))
             ratio, spring = self._mechanisms.utilisation(settings.model_factor * response.spring_moments, hot)
             found["joint_mechanism"] = ratio[:, None] * (spring[:, None] == np.arange(hot.shape[1]))
         moved = np.hypot(response.translation[..., 0], response.translation[..., 1])
-        found["in_plane_collapse"] = (moved / self._limit)[:, mesh.ends]
-        require_numbers(*found.values())
-        return Utilisation(mesh, {mode: value for mode, value in found.items() if mode not in settings.skip})
+        found["in_plane_collapse"] = (moved / self._limit).take(mesh.ends, axis=1)
+        used = Utilisation(mesh, {mode: value for mode, value in found.items() if mode not in settings.skip})
+        require_numbers(used.peak)  # the largest of some numbers is NaN if any of them is
+        return used
 
     def _hot(self, theta: FloatArray) -> Uniform:
         """Return the sections at both ends of every element, for rows of the curves' temperatures."""
         factors, plates = self._strength.steel.factors(theta), self._temperatures.plates
         if plates is None:
-            k_y, k_E, k_p02 = (k[:, self._curve] for k in factors)
+            k_y, k_E, k_p02 = (k.take(self._curve, axis=1) for k in factors)
             return Uniform((k_y, k_E, k_p02))
         k_y, k_E, k_p02 = (k[:, plates.T, None].swapaxes(0, 1) for k in factors)
         return Plated((k_y, k_E, k_p02), _end_fibres(self._mesh))
@@ -209,16 +214,24 @@ class FrameChecks:
         self, ultimate: FloatArray, k_E: FloatArray, axial: FloatArray, moment: FloatArray, guesses: int
     ) -> FloatArray:
         """The General Method, EN 1993-1-1:2005, 6.3.4."""
-        assert self._bracing
-        order = self._bracing.elements
-        modulus, compression = self._strength.steel.modulus * k_E[:, order], np.maximum(-axial[:, order], 0.0)
-        critical = self._bracing.critical(modulus, compression, moment[:, order], self._top, guesses)
-        along = ultimate[:, order]
-        worst = np.maximum.reduceat(along.reshape(len(along), -1), 2 * self._bracing.first, axis=1)
-        gain = buckling.general_method(worst, critical, self._length_fy) / (worst + resistance.TINY)
-        result = np.zeros_like(ultimate)
-        result[:, order] = along * gain[:, self._length_of, None]
-        return result
+        found = self._bracing
+        assert found
+        modulus, axial, moment, along = (
+            each.take(found.elements, axis=1) for each in (k_E, axial, moment, ultimate)
+        )
+        modulus *= self._strength.steel.modulus
+        critical = found.critical(modulus, np.maximum(-axial, 0.0), moment, self._top, guesses, self._height)
+        worst = np.maximum.reduceat(along.reshape(len(along), -1), 2 * found.first, axis=1)
+        gain = np.zeros((len(worst), len(found.first) + 1))  # the last is for elements that are held
+        gain[:, :-1] = buckling.general_method(worst, critical, self._length_fy) / (worst + resistance.TINY)
+        return ultimate * gain.take(found.part_of_ends, axis=1)
+
+
+@lru_cache(maxsize=8)
+def _capacity(mesh: Mesh, grade: tuple[float, ...], modulus: float) -> resistance.Capacity:
+    """Return the cold properties with each member's grade as its strength."""
+    nominal = _at_ends(np.array(grade)[mesh.member])
+    return resistance.capacity(mesh.end_sections, nominal, resistance.epsilon(nominal, modulus))
 
 
 @lru_cache(maxsize=8)
@@ -228,4 +241,4 @@ def _end_fibres(mesh: Mesh) -> PlateFibres:
 
 def _at_ends(values: NDArray[Any]) -> NDArray[Any]:
     # Broadcasting along an axis of two is slower than a copy.
-    return np.repeat(values[:, None], 2, axis=1)
+    return values[..., None].repeat(2, axis=-1)

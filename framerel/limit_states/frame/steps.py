@@ -16,12 +16,13 @@ from framerel.structure.analysis import Analysis, Ending, State
 REFERENCE_STEP = 10.0  # s
 
 # These are steps of the thermal load of `Temperatures`, in °C.
-_LOOK_AHEAD = np.array([50.0, 120.0, 200.0, 300.0])
-_CLOSE_AHEAD = np.array([15.0, 50.0])  # after a step that was aimed at the failure
-_OVERSHOOT = 4.0  # past the expected failure, so that one step usually brackets it
+_LOOK_AHEAD = np.array([80.0, 160.0, 230.0, 300.0])
+_CLOSE_AHEAD = np.array([40.0])  # after a step that was aimed at the failure
+_OVERSHOOT = 6.0  # past the expected failure, so that one step usually brackets it
 _NEAR = 12.0  # forces are interpolated for t_R no further back than this from the end of a step
 _RUNAWAY = 0.2  # a runaway is nothing like linear, so it is bracketed this closely
 _FINEST = 0.02
+_STRAIGHT = 8e-4  # the largest second difference of a utilisation that is interpolated
 
 _WITHIN = np.linspace(0.0, 1.0, 5)
 _MAX_PASSES = 8
@@ -105,10 +106,11 @@ def _step_and_check(
         ahead = last.thermal_load + (_CLOSE_AHEAD if aimed else _LOOK_AHEAD)[: 0 if ended else None]
         # Where the step was aimed at the failure, the same call checks the forces just short of its end.
         before = states[max(len(states) - 2, 0)]
-        loads = np.append(_window(before, last)[: -1 if aimed else 0], ahead)
+        loads = np.concatenate([_window(before, last)[:-1], ahead]) if aimed else ahead
         expected = Response.along(before, last, temperatures.when(loads), loads)
         used = checks(Response.of(states[checked:]).followed_by(expected), len(ahead))
-        if (failed := np.flatnonzero(used.peak[:fresh] >= 1)).size:
+        peaks = used.peak.tolist()
+        if failed := [row for row in range(fresh) if peaks[row] >= 1]:
             kept = states[: checked + failed[0] + 1]
             if len(kept) == 1:
                 return Path(kept, None, Failure(0.0, *used.governing(0)), analysis)
@@ -116,9 +118,9 @@ def _step_and_check(
             window = used.rows(rows) if aimed and kept[-1] is last else None
             return Path(kept, None, failure_within(structure, checks, kept[-2], kept[-1], window), analysis)
         checked = len(states)
-        thermal_load = np.append(last.thermal_load, ahead)
-        peak = np.append(used.peak[fresh - 1], used.peak[len(used.peak) - len(ahead) :])
-        aimed = bool(peak.max() >= 1)
+        thermal_load = [last.thermal_load, *ahead.tolist()]
+        peak = [peaks[fresh - 1], *peaks[len(peaks) - len(ahead) :]]
+        aimed = max(peak) >= 1
         goal = _crossing(thermal_load, peak)[1] + _OVERSHOOT if aimed else thermal_load[-1]
         single = structure.reference or len(states) == 1
         _advance(structure, analysis, math.inf if structure.reference else goal, end, stops, single=single)
@@ -177,9 +179,10 @@ def failure_within(
         if used.peak[0] >= 1 and low > before.thermal_load + _FINEST:
             low, high = before.thermal_load, low
             continue
-        row, found = _crossing(thermal_load, used.peak)
+        row, found = _crossing(thermal_load.tolist(), peak := used.peak.tolist())
         # A kink, or the jump at a change of section class, needs a narrower bracket.
-        if np.abs(np.diff(used.peak, 2)).max() < 2e-4 or thermal_load[1] - thermal_load[0] < _FINEST:
+        bend = max(abs(a - 2 * b + c) for a, b, c in zip(peak, peak[1:], peak[2:], strict=False))
+        if bend < _STRAIGHT or thermal_load[1] - thermal_load[0] < _FINEST:
             return Failure(float(when(found)), *used.governing(row))
         low, high = thermal_load[row - 1], thermal_load[row]
 
@@ -190,10 +193,9 @@ def _window(before: State, after: State) -> FloatArray:
     return low + _WITHIN * (after.thermal_load - low)
 
 
-def _crossing(thermal_load: FloatArray, peak: FloatArray) -> tuple[int, float]:
+def _crossing(thermal_load: Sequence[float], peak: Sequence[float]) -> tuple[int, float]:
     """Return the first later row at which `peak` has reached 1, and the thermal load at which it did."""
-    reached = peak[1:] >= 1
-    row = int(reached.argmax()) + 1 if reached.any() else len(peak) - 1  # none only by rounding
+    row = next((row for row in range(1, len(peak)) if peak[row] >= 1), len(peak) - 1)  # none only by rounding
     # Resistances fall almost linearly, so the inverse of a utilisation is the straighter line.
-    reserve = -1 / np.maximum(peak[row - 1 : row + 1], 1e-9)
+    reserve = [-1 / max(each, 1e-9) for each in peak[row - 1 : row + 1]]
     return row, float(np.interp(-1.0, reserve, thermal_load[row - 1 : row + 1]))

@@ -10,11 +10,11 @@ from framerel.study.schema.building import BuildingLoads, BuildingTable, StoreyM
 from framerel.study.schema.frame_parts import (
     LayoutTable,
     LoadTable,
-    MemberKeys,
     MemberTable,
     NodeTable,
     generated_member,
     given_keys,
+    member_keys,
 )
 from framerel.study.schema.joints import JointTable, SpringTable
 from framerel.study.schema.messages import require_name
@@ -106,7 +106,7 @@ def _bars(building: BuildingTable) -> Iterator[_Bar]:
 
 
 def _member(bar: _Bar, table: StoreyMembers, own: dict[str, Any], *, heated: bool) -> MemberTable:
-    keys = {key: value for key, value in vars(table).items() if key in MemberKeys.model_fields}
+    keys = member_keys(table)
     keys["section"] = table.section and table.section[(bar.end[0] - 1) % len(table.section)]
     if not heated:
         keys |= {"exposed": False, "steel_file": None, "steel_column": None}

@@ -22,6 +22,7 @@ from framerel.study.schema.analysis import AnalysisTable
 from framerel.study.schema.base import Load, NonNegative, Table
 from framerel.study.schema.files import InputFiles
 from framerel.study.schema.frame_layout import GivenFrame
+from framerel.study.schema.frame_members import ALONG
 from framerel.study.schema.geometry import Points, doubled_nodes, require_joined
 from framerel.study.schema.kind import COLLAPSE_SHARE, bowing_warning
 from framerel.study.schema.layout import build_frame, build_loads
@@ -29,7 +30,6 @@ from framerel.study.schema.messages import require_name
 from framerel.study.schema.steel import BucklingFactorsTable, Factors
 from framerel.study.schema.variables import Variable
 
-_UPRIGHT = 0.2588  # the cosine of a slope of 75°
 _NOT_CHECKED = (
     "joints in shear or rotation, and in tension where they have no tension_kN; web panels, patch loads, "
     "holes, and that the protection stays in place"
@@ -191,7 +191,7 @@ class FrameStudy(GivenFrame):
             if n in steep and m.exposed and m.heated_sides == 3 and not m.gradient
         ]:
             found.append(bowing_warning(bowing))
-        upright = {name for name, on in mesh.elements_of.items() if abs(mesh.axis[on.start, 0]) < _UPRIGHT}
+        upright = {name for name, on in mesh.elements_of.items() if abs(mesh.axis[on.start, 0]) < ALONG}
         found += [
             f'{n} is taken to have its left flange shielded; write top_faces = "left" or "right".'
             for n, m in layout.members.items()

@@ -10,7 +10,7 @@ from framerel.study.schema.fittings import shares_of
 from framerel.study.schema.frame_parts import MemberTable
 
 _FACING = {"up": (0, 1), "down": (0, -1), "left": (-1, 0), "right": (1, 0)}
-_ALONG = math.sin(math.radians(15))  # a direction so near a member's own picks neither of its sides
+ALONG = math.sin(math.radians(15))  # a direction so near a member's own picks neither of its sides
 
 
 def build_member(name: str, table: MemberTable, chord: tuple[float, float], bow: float) -> Member:
@@ -65,14 +65,14 @@ def _side(place: str, table: MemberTable, chord: tuple[float, float], *, one_sid
         x, y = _FACING[facing]
         return (chord[0] * y - chord[1] * x) / math.hypot(*chord)
 
-    upright = abs(leftwards("up")) < _ALONG
+    upright = abs(leftwards("up")) < ALONG
     if upright and one_sided and not table.top_faces:
         raise InputError(
             f"{place} stands upright, so its top flange could be on either side; "
             'write top_faces = "left" or "right".'
         )
     towards = leftwards(table.top_faces or ("left" if upright else "up"))
-    if abs(towards) < _ALONG:
+    if abs(towards) < ALONG:
         choices = '"left" or "right"' if upright else '"up" or "down"'
         raise InputError(f'{place}: top_faces is "{table.top_faces}", which runs along it; write {choices}.')
     return 1 if towards > 0 else -1

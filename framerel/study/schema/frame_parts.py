@@ -89,6 +89,14 @@ class MemberTable(SectionTable, MemberKeys):
         return self
 
 
+_MEMBER_KEYS = frozenset(MemberKeys.model_fields)
+
+
+def member_keys(table: Table) -> dict[str, Any]:
+    """Return those of a table's keys that a member has too."""
+    return {key: value for key, value in vars(table).items() if key in _MEMBER_KEYS}
+
+
 def given_keys(table: Table | None) -> dict[str, Any]:
     """Return the keys that the study wrote in a table."""
     return {key: getattr(table, key) for key in table.model_fields_set} if table else {}

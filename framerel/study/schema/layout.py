@@ -1,7 +1,10 @@
 """Turns a frame's tables into plain data in SI units, and refuses a frame that cannot stand."""
 
+import functools
 from collections import Counter
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from operator import attrgetter
 
 from framerel.errors import InputError
 from framerel.structure.frame import Frame, LineLoad, Loads, Node, PointLoad
@@ -10,15 +13,44 @@ from framerel.structure.mechanisms import loose_nodes
 from framerel.structure.mesh import build_mesh
 from framerel.structure.runs import RUNS_THROUGH, kinks
 from framerel.study.schema.frame_members import build_member
-from framerel.study.schema.frame_parts import SUPPORTS, LayoutTable
+from framerel.study.schema.frame_parts import SUPPORTS, LayoutTable, MemberTable, NodeTable
+from framerel.study.schema.joints import JointTable
 from framerel.study.schema.messages import require_name
 
 MAX_ELEMENTS = 10_000
 _NAMED = 8  # nodes in a message
+_STRENGTHS = {
+    "fy_MPa",
+    "modulus_factor",
+    "resistance_kNm",
+    "resistance_factor",
+    "tension_kN",
+    "compression_kN",
+}
+_SHAPING = [
+    attrgetter(*(key for key in table.model_fields if key not in _STRENGTHS))
+    for table in (NodeTable, MemberTable, JointTable)
+]
+
+
+@dataclass(frozen=True)
+class _Shape:
+    """A layout that equals another if they differ only in loads and strengths, as most samples do."""
+
+    key: tuple[object, ...]
+    layout: LayoutTable = field(compare=False)
 
 
 def build_frame(layout: LayoutTable, sway: float | None, bow: float, fibres: int) -> Frame:
     """Return the frame. With `sway` None, it leans as EN 1993-1-1 asks."""
+    parts: tuple[Mapping[str, object], ...] = layout.nodes, layout.members, layout.joints
+    key = [(*part, *map(shaping, part.values())) for part, shaping in zip(parts, _SHAPING, strict=True)]
+    return _frame(_Shape((*key, layout.burning_boxes()), layout), sway, bow, fibres)
+
+
+@functools.lru_cache(maxsize=8)
+def _frame(shape: _Shape, sway: float | None, bow: float, fibres: int) -> Frame:
+    layout = shape.layout
     _check_members(layout)
     nodes = {
         name: Node(name, n.x_m, n.y_m, SUPPORTS[n.support], stiffness=n.stiffness)

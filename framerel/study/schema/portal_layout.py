@@ -1,23 +1,24 @@
 """Writes a [portal] out as nodes, members, joints and loads."""
 
+import functools
 import itertools
 from typing import Any, NamedTuple
 
 from framerel.study.schema.frame_parts import (
     LayoutTable,
     LoadTable,
-    MemberKeys,
     MemberTable,
     NodeTable,
     generated_member,
     given_keys,
+    member_keys,
 )
 from framerel.study.schema.joints import JointTable
 from framerel.study.schema.messages import require_name
 from framerel.study.schema.portal import PortalTable
 
-_MEMBER_KEYS = frozenset(MemberKeys.model_fields)
 _ONE_MEMBER = ("left_base", "left_eaves", "ridge", "right_eaves", "right_base")  # nodes that name their joint
+_node = functools.lru_cache(maxsize=128)(NodeTable)  # most samples have the same nodes
 
 
 class _Bar(NamedTuple):
@@ -68,11 +69,11 @@ def _outline(portal: PortalTable) -> tuple[dict[str, NodeTable], list[_Bar]]:
             bars.append(_Bar(f"rafter{number}", "rafters", names[i - 1][2], head))
         elif i:
             half, ridge = portal.spans[i - 1] / 2, f"ridge{number}"
-            nodes[ridge] = NodeTable(x_m=x - half, y_m=portal.top(half), braced=portal.rafters.ridge_braced)
+            nodes[ridge] = _node(x_m=x - half, y_m=portal.top(half), braced=portal.rafters.ridge_braced)
             bars.append(_Bar(f"left_rafter{number}", "rafters", names[i - 1][2], ridge))
             bars.append(_Bar(f"right_rafter{number}", "rafters", head, ridge))
-        foot = base, NodeTable(x_m=x, y_m=0, support=support)
-        top = head, NodeTable(x_m=x, y_m=portal.eaves_m + slope * x, braced=portal.rafters.eaves_stay)
+        foot = base, _node(x_m=x, y_m=0, support=support)
+        top = head, _node(x_m=x, y_m=portal.eaves_m + slope * x, braced=portal.rafters.eaves_stay)
         nodes.update([top, foot] if i else [foot, top])
         bars.append(_Bar(column, "inner_columns" if 0 < i < count else "columns", base, head))
     return nodes, bars
@@ -80,7 +81,7 @@ def _outline(portal: PortalTable) -> tuple[dict[str, NodeTable], list[_Bar]]:
 
 def _member(portal: PortalTable, bar: _Bar) -> MemberTable:
     table, rafters = getattr(portal, bar.kind), portal.rafters
-    keys = {key: value for key, value in vars(table).items() if key in _MEMBER_KEYS}
+    keys = member_keys(table)
     if bar.kind == "rafters":
         bays, halves = (rafters.braces or 2) - 1, 1 + (portal.roof == "duopitch")
         keys["restraints"] += tuple(halves * i / bays for i in range(1, bays) if halves * i < bays)
