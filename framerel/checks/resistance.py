@@ -231,7 +231,7 @@ def utilisations(
     m_beside_n = np.where(plastic, m * (1 - cold.web_share / 2), m)
     v = shear / cold.shear_resistance(hot_eps, strength)
     # EN 1993-1-5, Eq. 7.1: past half its shear resistance, the web loses its share of the bending.
-    lost = cold.web_bending * (2 * np.minimum(np.maximum(v, 0.5), 1.0) - 1) ** 2
+    lost = cold.web_bending * (2 * np.clip(v, 0.5, 1.0) - 1) ** 2 if (v > 0.5).any() else 0.0
     return Utilisations(
         np.maximum(m, n + m_beside_n) + lost,
         np.maximum(m, n_c + m_beside_n),

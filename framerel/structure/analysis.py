@@ -22,9 +22,9 @@ _SMALLEST_STEP = 0.1  # °C
 _SMALLEST_LOAD_STEP = 1 / 64
 _RESCUES = (("KrylovNewton", 60), ("NewtonLineSearch", 40))
 _MAX_PUSHES = 20
-_MAX_REWINDS = (
-    40  # a frame exactly at its plastic load is unstable at every other step, and each rewind is longer
-)
+_MAX_SHORTENINGS = 3
+# A frame exactly at its plastic load is unstable at every other step, and each rewind is longer.
+_MAX_REWINDS = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +112,7 @@ class Analysis:
     def advance(self, time: float) -> None:
         """Add one state, at `time` or as far towards it as converges, or else set `ending`."""
         last = self.states[-1]
-        wanted, short = float(self._temperatures.thermal_load(time)), False
+        wanted, shortened = float(self._temperatures.thermal_load(time)), 0
         while True:
             thermal_load = wanted
             if isinstance(self.model, OverlayModel):
@@ -129,11 +129,10 @@ class Analysis:
             if isinstance(model := self.model, UnyieldedModel):
                 if model.solve(1.0) and model.is_stable() and self.record(target, thermal_load, expansion):
                     return
-                # Steps are short once anything yields, so first go as far as is elastic, once.
-                if (
-                    reach := model.reach * (thermal_load - last.thermal_load)
-                ) > self._yielding_step and not short:
-                    short, wanted = True, last.thermal_load + reach
+                # Steps are short once anything yields, so first go as far as is elastic.
+                reach = model.reach * (thermal_load - last.thermal_load)
+                if reach > self._yielding_step and shortened < _MAX_SHORTENINGS:
+                    shortened, wanted = shortened + 1, last.thermal_load + reach
                     time = float(self._temperatures.when(wanted))
                 else:
                     self._allow_yielding()

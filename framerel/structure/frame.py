@@ -1,6 +1,7 @@
 """A plane steel frame, its steel and its loads, as plain data in SI units. x runs right and y up."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 from framerel.steel.monosymmetric import Haunch
@@ -64,7 +65,7 @@ class Frame:
         # Every sample looks up its mesh, and hashing all the sections costs more than the rare clash.
         return hash((self.nodes, self.sway))
 
-    @property
+    @cached_property
     def springs(self) -> tuple[Joint, ...]:
         return tuple(joint for joint in self.joints if joint.stiffness > 0)
 

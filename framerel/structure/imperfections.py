@@ -1,5 +1,7 @@
 """Sway and bow imperfections, EN 1993-1-1:2005, 5.3.2."""
 
+import functools
+
 import numpy as np
 
 from framerel.arrays import FloatArray
@@ -23,16 +25,23 @@ def directions(
     """
     weight = np.abs(nodal[:, 1])
     lean = weight @ moved[:, 0] / weight.sum() if weight.any() else moved[:, 0].mean()
+    apart = moved[mesh.ends[:, 1], :2] - moved[mesh.ends[:, 0], :2]
+    bows = np.bincount(along_runs(mesh)[0], np.vecdot(apart, _bow_weights(mesh))).tolist()
+    turned = [reverse[0], *(np.bincount(mesh.runs.of_member, reverse[1:]) > 0).tolist()]
+    noise = 1e-9 * float(np.abs(moved[:, :2]).max())
+    return tuple(
+        1 if (each < -noise) == turn else -1 for each, turn in zip([lean, *bows], turned, strict=True)
+    )
+
+
+@functools.lru_cache(maxsize=8)
+def _bow_weights(mesh: Mesh) -> FloatArray:
+    """Return how much a movement of each element's end against its start adds to the bow of its run."""
     run, position, left = along_runs(mesh)
-    across = np.einsum("eni,ei->en", moved[mesh.ends, :2], left)
     # The slope against a cosine is the deflection from the chord against a half sine wave.
-    span = position[:, 1] - position[:, 0]
-    rise = (across[:, 1] - across[:, 0]) * np.sign(span)
-    chord = np.bincount(run, rise)[run] * np.abs(span)
-    bows = np.bincount(run, (rise - chord) * np.cos(np.pi * position.mean(axis=1)))
-    against = np.append(lean, bows) < -1e-9 * np.abs(moved[:, :2]).max()
-    turned = np.append(reverse[0], np.bincount(mesh.runs.of_member, reverse[1:]) > 0)
-    return tuple(np.where(against == turned, 1, -1).tolist())
+    span, cosine = position[:, 1] - position[:, 0], np.cos(np.pi * position.mean(axis=1))
+    of_chord = np.bincount(run, np.abs(span) * cosine)[run]
+    return left * (np.sign(span) * (cosine - of_chord))[:, None]
 
 
 def imperfect_nodes(mesh: Mesh, signs: tuple[int, ...]) -> FloatArray:

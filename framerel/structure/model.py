@@ -1,6 +1,7 @@
 """The frame inside OpenSees: corotational fibre elements and joint springs."""
 
 import itertools
+import math
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Iterable
@@ -61,6 +62,7 @@ class FrameModel(ABC):
         self.ops = ops = opensees.new_model(self)
         self._tags = itertools.count(len(mesh.ends) + 100)
         self._stiffness = np.array([joint.stiffness for joint in mesh.frame.springs])
+        self._least_load = 1e-4 * material.REFERENCE_YIELD * float(mesh.section.area.max())
         self._stale = False
         self.node_tags = node_order(mesh) + _FIRST_NODE
         self._nodes = tags = self.node_tags.tolist()
@@ -88,8 +90,7 @@ class FrameModel(ABC):
         ops, self.strength, self._stale = self.ops, strength, False
         self._apply(nodal, _LOADS)
         self._find_pulled_springs()
-        squash = material.REFERENCE_YIELD * self.layout.mesh.section.area.max()
-        self._tolerance = _UNBALANCE * float(max(np.linalg.norm(nodal), 1e-4 * squash))
+        self._tolerance = _UNBALANCE * max(math.sqrt(np.vdot(nodal, nodal)), self._least_load)
         self.heat(*(np.full(len(part), material.AMBIENT) for part in (self.layout.group, self._springs)))
         if self.reusable:
             ops.reset()  # this computes stresses, so it comes after the last sample's heat has gone
@@ -186,9 +187,8 @@ class FrameModel(ABC):
     def _apply(self, nodal: FloatArray, series: int) -> None:
         self.ops.remove("loadPattern", _LOADS)
         self.ops.pattern("Plain", _LOADS, series)
-        for tag, force in zip(self._nodes, nodal.tolist(), strict=True):
-            if any(force):
-                self.ops.load(tag, *force)
+        loaded = nodal.any(axis=1)
+        _run(map(self.ops.load, self.node_tags[loaded].tolist(), *nodal[loaded].T.tolist()))
 
     def _find_pulled_springs(self) -> None:
         """Find the springs that also have an axial resistance."""

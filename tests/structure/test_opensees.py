@@ -48,6 +48,16 @@ def test_the_unyielded_model_is_the_overlay(monkeypatch):
     assert quick.forces == pytest.approx(full.forces, abs=5)  # N and Nm, of up to 170 kNm
 
 
+def test_the_elastic_beams_have_the_forces_that_opensees_finds():
+    study = shipped()
+    hall = study.case(study.means | {"snow": 0.6}).structure.start()
+    for time in (600.0, 1200.0):
+        hall.advance(time)
+        assert isinstance(model := hall.model, analysis.UnyieldedBeams)
+        assert hall.states[-1].forces == pytest.approx(model.forces(), abs=1e-3)
+        assert hall.states[-1].spring_moments == pytest.approx(model.spring_moments(), abs=1e-3)
+
+
 def test_every_state_is_in_equilibrium():
     # A stale stress, or a spring whose origin has moved, would break statics or the spring's law.
     study = shipped()

@@ -1,7 +1,7 @@
 """Every failure mode of a frame as a utilisation, for several states at once."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any, Literal, get_args
 
@@ -140,7 +140,8 @@ class FrameChecks:
         self._mesh, self._strength, self._temperatures = mesh, strength, temperatures
         self._limit, self._settings = deflection_limit, settings
         fy = np.array(strength.fy)[mesh.member]
-        self._cold = replace(_capacity(mesh, strength.grade, strength.steel.modulus), fy=_at_ends(fy))
+        eps = resistance.epsilon(np.array(strength.grade)[mesh.member], strength.steel.modulus)
+        self._cold = resistance.capacity(mesh.end_sections, _at_ends(fy), _at_ends(eps))
         self._modulus_factor = _at_ends(np.array(settings.modulus_factors)[mesh.member])
         self._end_shear = settings.model_factor * np.outer(loads.across, (-0.5, 0.5))
         self._curve, self._of_springs = _at_ends(temperatures.curve[: len(fy)]), temperatures.curve[len(fy) :]
@@ -225,13 +226,6 @@ class FrameChecks:
         gain = np.zeros((len(worst), len(found.first) + 1))  # the last is for elements that are held
         gain[:, :-1] = buckling.general_method(worst, critical, self._length_fy) / (worst + resistance.TINY)
         return ultimate * gain.take(found.part_of_ends, axis=1)
-
-
-@lru_cache(maxsize=8)
-def _capacity(mesh: Mesh, grade: tuple[float, ...], modulus: float) -> resistance.Capacity:
-    """Return the cold properties with each member's grade as its strength."""
-    nominal = _at_ends(np.array(grade)[mesh.member])
-    return resistance.capacity(mesh.end_sections, nominal, resistance.epsilon(nominal, modulus))
 
 
 @lru_cache(maxsize=8)

@@ -16,14 +16,15 @@ from framerel.structure.analysis import Analysis, Ending, State
 REFERENCE_STEP = 10.0  # s
 
 # These are steps of the thermal load of `Temperatures`, in °C.
-_LOOK_AHEAD = np.array([80.0, 160.0, 230.0, 300.0])
+_LOOK_AHEAD = np.array([75.0, 150.0, 225.0, 300.0])
 _CLOSE_AHEAD = np.array([40.0])  # after a step that was aimed at the failure
 _OVERSHOOT = 6.0  # past the expected failure, so that one step usually brackets it
 _NEAR = 12.0  # forces are interpolated for t_R no further back than this from the end of a step
 _RUNAWAY = 0.2  # a runaway is nothing like linear, so it is bracketed this closely
 _FINEST = 0.02
-_STRAIGHT = 8e-4  # the largest second difference of a utilisation that is interpolated
+_STRAIGHT = 2e-4  # the largest second difference of the reserves that are interpolated
 
+_GUARDED = 2  # times the longest step, where the frame is elastic and the look ahead has checked the way
 _WITHIN = np.linspace(0.0, 1.0, 5)
 _MAX_PASSES = 8
 
@@ -148,7 +149,7 @@ def _advance(
             ),
             default=until,
         )
-        target = next_time(structure, last, min(until, stop), guarded=analysis.is_elastic)
+        target = next_time(structure, last, min(until, stop), guarded=analysis.is_elastic and not single)
         analysis.advance(target)
         if single or analysis.states[-1].time < target:
             return
@@ -160,7 +161,9 @@ def next_time(structure: HeatedFrame, last: State, end: float, *, guarded: bool 
         return min((math.floor(last.time / REFERENCE_STEP + 1e-9) + 1) * REFERENCE_STEP, end)
     temperatures = structure.temperatures
     # Steps shrink as the steel yields more, and gradually, to keep t_R continuous.
-    step = structure.max_step * min(max(1 - (last.hottest - 100) / 450, 1 / 3, guarded), 1.0)
+    step = structure.max_step * (
+        _GUARDED if guarded else min(max(1 - (last.hottest - 100) / 450, 1 / 3), 1.0)
+    )
     return temperatures.next_peak(last.time, min(float(temperatures.when(last.thermal_load + step)), end))
 
 
@@ -179,9 +182,10 @@ def failure_within(
         if used.peak[0] >= 1 and low > before.thermal_load + _FINEST:
             low, high = before.thermal_load, low
             continue
-        row, found = _crossing(thermal_load.tolist(), peak := used.peak.tolist())
+        row, found = _crossing(thermal_load.tolist(), used.peak.tolist())
         # A kink, or the jump at a change of section class, needs a narrower bracket.
-        bend = max(abs(a - 2 * b + c) for a, b, c in zip(peak, peak[1:], peak[2:], strict=False))
+        reserve = _reserves(used.peak.tolist())
+        bend = max(abs(a - 2 * b + c) for a, b, c in zip(reserve, reserve[1:], reserve[2:], strict=False))
         if bend < _STRAIGHT or thermal_load[1] - thermal_load[0] < _FINEST:
             return Failure(float(when(found)), *used.governing(row))
         low, high = thermal_load[row - 1], thermal_load[row]
@@ -196,6 +200,9 @@ def _window(before: State, after: State) -> FloatArray:
 def _crossing(thermal_load: Sequence[float], peak: Sequence[float]) -> tuple[int, float]:
     """Return the first later row at which `peak` has reached 1, and the thermal load at which it did."""
     row = next((row for row in range(1, len(peak)) if peak[row] >= 1), len(peak) - 1)  # none only by rounding
-    # Resistances fall almost linearly, so the inverse of a utilisation is the straighter line.
-    reserve = [-1 / max(each, 1e-9) for each in peak[row - 1 : row + 1]]
-    return row, float(np.interp(-1.0, reserve, thermal_load[row - 1 : row + 1]))
+    return row, float(np.interp(-1.0, _reserves(peak[row - 1 : row + 1]), thermal_load[row - 1 : row + 1]))
+
+
+def _reserves(peak: Sequence[float]) -> list[float]:
+    """Return -1 over each utilisation. Resistances fall almost linearly, so this is the straighter line."""
+    return [-1 / max(each, 1e-9) for each in peak]

@@ -34,7 +34,8 @@ class AnalysisTable(Table):
     """Fibres over the depth of a section."""
     max_step_C: Annotated[float, Field(ge=1, le=150, strict=True)] = 150.0
     """The largest change of steel temperature in one step. It shrinks to a sixth once anything yields, or to
-    a third while it cools."""
+    a third while it then cools. An elastic step may be twice as long, if checks along it foretell no
+    failure."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -55,7 +55,7 @@ class PlatesTable(Table):
         at = self.at
         if len(at) < 2 or (at[0], at[-1]) != (0, 1) or any(a >= b for a, b in itertools.pairwise(at)):
             raise ValueError(f"at is {list(at)}; it must rise from 0 to 1, such as [0, 0.45, 1]")
-        for key, sizes in self:
+        for key, sizes in vars(self).items():
             if sizes and len(sizes) not in (1, len(at)):
                 raise ValueError(f"{key} has {len(sizes)} sizes and at has {len(at)} places; make them agree")
         if any(
