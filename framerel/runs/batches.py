@@ -59,6 +59,20 @@ class Batch:
         formulas = sorted(text for text in _texts(tables) if text not in names and variables_in(text, names))
         return [text for text in (*names, *formulas) if not variables_in(text, names) <= self.shaping.keys()]
 
+    @cached_property
+    def _with_arrays(self) -> dict[str, Any]:
+        """The file's tables that name any of `_varying`."""
+        return {key: raw for key, raw in self.study.body.items() if not _texts(raw).isdisjoint(self._varying)}
+
+    @cached_property
+    def _at_means(self) -> Table:
+        return self.study.table(self.means)
+
+    @cached_property
+    def _accepted(self) -> FloatArray:
+        """The least and the greatest value of each of `_varying` that the file's checks have accepted."""
+        return np.tile([evaluate(text, self.means).item() for text in self._varying], (2, 1))
+
     def cases(self, points: FloatArray) -> Iterator[tuple[IntArray, BatchCase]]:
         """Yield rows of `points` and their case. An impossible sample, such as fy < 0, is in none."""
         names = list(self.means)
@@ -77,8 +91,9 @@ class Batch:
             own = dict(zip(names, points[rows].T, strict=True))
             arrays = {text: column[rows] for text, column in varying.items()}
             try:
-                table = self.study.table({**self.means, **dict(zip(shaping, shape, strict=True))})
-                case = _fill(self.study.body, table, arrays).case(self.study.files, own)
+                shaped = dict(zip(shaping, shape, strict=True))
+                table = self.study.table({**self.means, **shaped}) if shaped else self._at_means
+                case = _fill(self._with_arrays, table, arrays).case(self.study.files, own)
             except InputError:
                 continue
             yield rows, case
@@ -120,12 +135,15 @@ class Batch:
 
         possible = np.asarray(np.isfinite([np.zeros(count), *varying.values()]).all(axis=0))
         columns = {text: np.where(possible, column, means[text]) for text, column in varying.items()}
-        for side in (-1.0, 1.0) if columns and count else ():
-            if refused({name: side * (side * column).max() for name, column in columns.items()}):
-                for name, column in columns.items():
-                    outward = np.sort(side * column[side * column > side * means[name]]).tolist()
-                    first = bisect.bisect(outward, False, key=lambda value: refused({name: side * value}))
-                    possible &= side * column < [*outward, np.inf][first]
+        for side, accepted in zip((-1.0, 1.0), self._accepted, strict=True) if columns and count else ():
+            ends = side * np.maximum([(side * column).max() for column in columns.values()], side * accepted)
+            if (ends == accepted).all() or not refused(dict(zip(columns, ends.tolist(), strict=True))):
+                accepted[:] = ends
+                continue
+            for name, column in columns.items():
+                outward = np.sort(side * column[side * column > side * means[name]]).tolist()
+                first = bisect.bisect(outward, False, key=lambda value: refused({name: side * value}))
+                possible &= side * column < [*outward, np.inf][first]
         return possible
 
 

@@ -111,6 +111,7 @@ def test_arrays_give_what_single_samples_give(name, changes):
     points = study.space.to_physical(2 * np.random.default_rng(1).standard_normal((30, len(study.space))))
     batch, single = Batch.of(study), np.array([Evaluation(study)(point).value for point in points])
     assert np.isnan(single).any() == ("variables.P" in changes)  # a factor below zero is impossible
+    batch.margins(points[~np.isnan(single)], 60.0, None)  # the values that it accepts there excuse no others
     assert batch.resistances(points).time == pytest.approx(single, nan_ok=True)
     time = float(np.nanmedian(single)) + 1
     known = ~np.isnan(single)
