@@ -35,17 +35,19 @@ def own_goal(header: Header, given: str | float, *, total: bool = False) -> Goal
 
 
 def beside_the_demand(
-    pilot: Pilot, demand: float, resistance: FloatArray, least: float, own: Goal
+    pilot: Pilot, demand: float, resistance: FloatArray, least: float, own: Goal, *, own_only: bool = False
 ) -> dict[str, Any]:
     """Return the summary's `before_heating`, `whole_fire` and `cut_short`.
 
     `resistance` is a plain sample of t_R. Searches go beyond it only for the targets that are met if pf at
-    the demand is as low as `least`.
+    the demand is as low as `least`. With `own_only`, no other target is worth a slow search before heating.
     """
     study = pilot.limit_state.study
     goals = targets.goals(study.header) | {own.name: own.beta}
     at_stake = targets.within_reach(least, study.header.p_flashover, goals)
     weighted = {name: beta for name, beta in at_stake.items() if own.weighted or name != own.name}
+    if own_only:
+        weighted = {name: beta for name, beta in weighted.items() if name == own.name}
     return {
         "cut_short": study.cut_short,
         "before_heating": cold_in(pilot, resistance, weighted),
