@@ -64,7 +64,7 @@ def with_full_strength(structure: HeatedFrame, walls: Walls, start: Callable[[],
     try:
         motion = start()
     except LostError:
-        return replace(shed, direction=None)
+        return replace(shed, direction=None, lost=True)
 
     def step() -> None:
         last = motion.states[-1]
@@ -76,4 +76,5 @@ def with_full_strength(structure: HeatedFrame, walls: Walls, start: Callable[[],
         return replace(other, at_full_strength=True)
     # A frame that still stands at the end of the analysis casts no doubt on the first fall.
     doubtful = other.lost or (not other.direction and walls.is_over(other.states[-1].displacement))
-    return replace(shed, direction=None if doubtful else shed.direction, reach=max(shed.reach, other.reach))
+    direction, reach = None if doubtful else shed.direction, max(shed.reach, other.reach)
+    return replace(shed, direction=direction, reach=reach, lost=shed.lost or other.lost)

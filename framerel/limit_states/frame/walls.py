@@ -15,10 +15,11 @@ Direction = Literal["inward", "outward"]
 _STEEP = 0.9  # the sine of a column's slope
 _EXPANSION = 0.011  # of steel from 750 to 860 °C
 # These are shares of a wall's height.
-_OUT = 0.1  # a wall that gets this far out falls outwards
-_IN = 0.01  # a wall whose top has come this far in is being pulled down by the roof
+_OUT = 0.1  # a wall that gets this far out falls outwards, and one this far in falls inwards
+_IN = 0.02  # a wall whose top has come this far in is being pulled down by the roof
 _SUNK = 0.2  # a roof that has sunk this far has come down, though it may hang
 _DOWN = 0.05  # the roof is on the floor
+_EAVES = 2 / 3  # a column goes on as a parapet or past a truss's lower chord, but a second storey is higher
 _GONE = 0.4  # a wall that leans this far will not come back, whatever holds it
 
 
@@ -50,18 +51,16 @@ class Walls:
         """Return how far each wall's top has moved outwards, over its height."""
         return np.array([moved[-1] for moved in self.outward(displacement)]) / self.heights
 
-    def clearance(self, displacement: FloatArray) -> float:
-        """Return the height of the roof's lowest point over that of the walls."""
-        floor = max(self.xy[on[0], 1] for on in self.nodes)
-        return float(
-            ((self.xy[self.roof, 1] + displacement[self.roof, 1]).min() - floor) / self.heights.min()
-        )
+    def clearance(self, displacement: FloatArray, on: IntArray) -> float:
+        """Return the height of the lowest of the roof's nodes `on`, over the roof's before the fire."""
+        height = self.xy[:, 1] - max(self.xy[wall[0], 1] for wall in self.nodes)
+        return float((height + displacement[:, 1])[on].min() / height[self.roof].min())
 
     def is_over(self, displacement: FloatArray) -> bool:
         """Return whether the fall has gone as far as it needs to, or can, be followed."""
-        clearance = self.clearance(displacement)
-        drawn_in = clearance < 2 / 3 and self.lean(displacement).max() < -2 * _IN
-        return clearance < _DOWN or drawn_in or self._swung_out(displacement)
+        clearance = self.clearance(displacement, self.roof)
+        drawn_in = clearance < 2 / 3 and self.lean(displacement).max() < -_IN
+        return clearance < _DOWN or (drawn_in and self._held(displacement)) or self._swung_out(displacement)
 
     def direction(self, displacement: FloatArray, *, loose: bool) -> Direction | None:
         """Return the direction at the end of a fall, or None if a wall is left standing.
@@ -70,17 +69,28 @@ class Walls:
         """
         if (self.reach(displacement) > _OUT * self.heights).any():
             return "outward"
+        falls_in = (self.lean(displacement) < -_GONE).all() if loose else self._held(displacement)
+        return "inward" if falls_in else None
+
+    def _held(self, displacement: FloatArray) -> bool:
+        """Return whether each wall is well on its way in, or is held by its own bay's fallen roof.
+
+        The fall of another bay pulls a wall in a little too, but leaves it free to sway out later.
+        """
         lean = self.lean(displacement)
-        sunk = np.array([-displacement[on, 1].min(initial=0.0) for on in self.bays]) > _SUNK * self.heights
-        held = sunk & ((lean < 0) | (self.clearance(displacement) < _DOWN))  # by the roof that has come down
-        return "inward" if (lean < -_GONE if loose else (lean < -_IN) | held).all() else None
+        sunk = np.array([-displacement[on, 1].min() for on in self.bays]) > _SUNK * self.heights
+        landed = np.array([self.clearance(displacement, on) for on in self.bays]) < _DOWN
+        return bool(((lean < -_OUT) | (sunk & ((lean < 0) | landed))).all())
 
     def _swung_out(self, displacement: FloatArray) -> bool:
         """A roof pushes its walls out as it expands and flattens, then pulls them in. Only more counts."""
-        left, right = (self.xy[on[-1]] for on in self.nodes)
+        return bool((self.reach(displacement) > _OUT * self.heights + self._pushed).any())
+
+    @functools.cached_property
+    def _pushed(self) -> float:
+        left, right = (self.xy[on[np.isin(on, self.roof)][-1]] for on in self.nodes)  # the eaves
         half, rise = (right[0] - left[0]) / 2, self.xy[self.roof, 1].max() - min(left[1], right[1])
-        pushed = 2 * (math.hypot(half, rise) - half) + _EXPANSION * half
-        return bool((self.reach(displacement) > _OUT * self.heights + pushed).any())
+        return float(2 * (math.hypot(half, rise) - half) + _EXPANSION * half)
 
 
 @functools.lru_cache(maxsize=8)
@@ -91,20 +101,26 @@ def walls(mesh: Mesh) -> Walls | None:
     feet = sorted((i for i, node in enumerate(mesh.frame.nodes) if node.supported[1]), key=lambda i: x[i])
     if len(feet) < 2:
         return None
-    found = []
-    for base in (feet[0], feet[-1]):
-        wall = [base]
-        while (above := ends[steep & (ends == wall[-1]).any(axis=1)].ravel()).size and y[above].max() > y[
-            wall[-1]
-        ]:
-            wall.append(int(above[y[above].argmax()]))
-        floors = y[[node for node in wall[1:] if node in ends[~steep]]] - y[base]
-        # A column goes on past a truss's lower chord or a crane's bracket, but a second storey is higher.
-        if not len(floors) or y[wall[-1]] - y[base] > 1.5 * floors.min():
-            return None
-        found.append(np.array(wall))
-    roof = np.flatnonzero(y >= min(y[on[-1]] for on in found) - 1e-6)
+    found = _column(ends[steep], y, feet[0]), _column(ends[steep], y, feet[-1])
+    lowest = [y[on[0]] + _EAVES * np.ptp(y[on]) - 1e-6 for on in found]  # at which the roof may meet each
+    if any(
+        (y[np.intersect1d(on[1:], ends[~steep])] < at).any() for on, at in zip(found, lowest, strict=True)
+    ):
+        return None
+    # A valley and a truss's lower chord are part of the roof, and land first. A parapet is not.
+    low = np.isin(mesh.member, mesh.member[y[ends].min(axis=1) < min(lowest)])
+    roof = np.unique(ends[~steep & ~low])
+    if not all(np.isin(on[1:], roof).any() for on in found):
+        return None
     left, right = x[feet[0]], x[feet[-1]]
     inner = [at for at in x[feet] if left < at < right]
     bays = roof[x[roof] <= min(inner, default=np.inf)], roof[x[roof] >= max(inner, default=-np.inf)]
-    return Walls(mesh.xy, (found[0], found[1]), roof, bays)
+    return Walls(mesh.xy, found, roof, bays) if all(map(len, bays)) else None
+
+
+def _column(steep: IntArray, y: FloatArray, base: int) -> IntArray:
+    """Return the nodes from `base` up, along the elements whose ends are `steep`."""
+    nodes = [base]
+    while (near := steep[(steep == nodes[-1]).any(axis=1)].ravel()).size and y[near].max() > y[nodes[-1]]:
+        nodes.append(int(near[y[near].argmax()]))
+    return np.array(nodes)
