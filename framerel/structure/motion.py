@@ -15,6 +15,7 @@ _SMALLEST_STATIC = 3.0  # °C; a step as small as this that finds no equilibrium
 _REHEAT = 0.05  # °C that must pass before a step in motion sets the temperatures again
 _AT_REST = 1.0  # s; a step this long, in which the frame moves a tenth of the usual travel, may be static
 _SHORTEST = 1e-5  # s
+_REGROWTH = 1.3  # after a step that did not converge, the steps' growth comes back by this factor in each
 _ALGORITHMS = (
     ("NewtonLineSearch", 30),
     ("Newton", 20),
@@ -28,10 +29,11 @@ _MAX_SOLUTIONS = 5000
 
 @dataclass(frozen=True)
 class Dynamics:
-    """How a fall is integrated. The manual shows how little the results owe to either value."""
+    """How a fall is integrated. The manual shows how little the results owe to these values."""
 
     damping: float = 0.5  # 1/s, on the mass: 4 % of critical at 1 Hz
     travel: float = 1 / 25  # of the deflection limit: how far the frame is to move in one step
+    jolt: float = 0.01  # s: the first step after a member has shed its load
 
 
 class LostError(Exception):
@@ -58,6 +60,7 @@ class Motion:
         if analysis.ending:
             raise LostError
         self.states = analysis.states
+        analysis.heat(self.states[-1].time if kept else 0.0)  # the analysis may have gone further
         self.model.hold(analysis.nodal)
         self.model.add_masses(analysis.nodal, damping)
         self.moving = False
@@ -67,16 +70,25 @@ class Motion:
             analysis.record(0.0, 0.0, 0 * analysis.nodal)
             self.release()
 
-    def release(self, time: float | None = None) -> None:
-        """Set the frame moving from its last state, whose time may be put back to `time`."""
+    def release(self, time: float | None = None, step: float = math.inf) -> None:
+        """Set the frame moving from its last state, whose time may be put back to `time`.
+
+        The first step lasts `step` seconds at most.
+        """
         last = self.states[-1]
         self._clock = last.time if time is None else time
         self._heated, self._stalled = -math.inf, 0
-        self._duration = math.sqrt(self.travel * DENSITY / UNIT_WEIGHT)  # a free fall covers half the travel
+        free_fall = math.sqrt(self.travel * DENSITY / UNIT_WEIGHT)  # s, through half the travel
         if not self.moving:
             self.model.place(last.displacement)
+            self._duration = self._growth = math.inf
+        self._duration = self._taken = min(self._duration, free_fall, step)
         self.moving = True
         self.model.control_time()
+
+    def hold_back(self, growth: float) -> None:
+        """Let the next step in motion be at most `growth` times as long as the last."""
+        self._duration = min(self._duration, growth * self._taken)
 
     def go_back(self, time: float) -> None:
         """Replace the last state by one at the earlier `time`. Its plastic strain stays, which is safe."""
@@ -133,11 +145,12 @@ class Motion:
                 raise LostError
             if failures >= 3:
                 model.control_time(*_ALGORITHMS[failures % len(_ALGORITHMS)], definite=definite)
-        self._clock = time
+        self._clock, self._taken = time, duration
         self.analysis.record(time, thermal_load, self._expansion)
         moved = self._moved(last.displacement + self._expansion - last.expansion)
-        growth = 4.0 if moved < self.travel / 4 else 2.0
-        self._duration = duration * min(max(self.travel / (moved + 1e-12), 0.5), 1.0 if failures else growth)
+        self._growth = 1.0 if failures else self._growth * _REGROWTH
+        growth = min(self._growth, 4.0 if moved < self.travel / 4 else 2.0)
+        self._duration = duration * min(max(self.travel / (moved + 1e-12), 0.5), growth)
         self._stalled = (
             self._stalled + 1 if moved < self.travel / 100 or (not definite and moved < self.travel) else 0
         )

@@ -6,14 +6,17 @@ from framerel.arrays import FloatArray, IntArray
 from framerel.steel.material import DENSITY, UNIT_WEIGHT
 from framerel.structure.frame import Strength
 from framerel.structure.imperfections import imperfect_nodes
-from framerel.structure.steels import OverlayModel
+from framerel.structure.steels import INTEGRATION_POINTS, OverlayModel
 
+_SECTIONS = (1 + np.polynomial.legendre.leggauss(INTEGRATION_POINTS)[0]) / 2  # along an element, from 0 to 1
 # A tie is elastic up to the steel's curve at this strain and flat beyond, so it is never above that curve.
 _TIE_STRAIN = 0.004
 # Newmark's gamma above 1/2 damps the vibrations that a step is too long to follow. HHT does too, but its
 # forces at the end of a step are not in equilibrium, and the checks read those.
 _GAMMA = 0.7
 _BETA = (_GAMMA + 0.5) ** 2 / 4
+# The least share of Newton's step that a line search takes. With less, it stalls before a fibre unloads.
+_LEAST_SEARCH = 0.3
 
 
 class SheddingModel(OverlayModel):
@@ -59,6 +62,8 @@ class SheddingModel(OverlayModel):
         self._configure(
             "BandSPD" if definite else "BandGeneral", algorithm, iterations, ("Newmark", _GAMMA, _BETA)
         )
+        if algorithm == "NewtonLineSearch":
+            self.ops.algorithm(algorithm, "-minEta", _LEAST_SEARCH)
 
     def move(self, duration: float) -> bool:
         """Take one step of `duration` in s, and commit it if it converges."""
@@ -100,8 +105,7 @@ class SheddingModel(OverlayModel):
     def plastic_shares(self, forces: FloatArray) -> FloatArray:
         """Return each element's forces over the plastic resistance of all its fibres."""
         level, resistance = self.fibre_resistances()
-        along = (1 + np.array([-1, 1]) / np.sqrt(3)) / 2  # the two sections that an element integrates
-        moment, axial = forces[:, 1:] @ np.stack([along - 1, along]), forces[:, 0]
+        moment, axial = forces[:, 1:] @ np.stack([_SECTIONS - 1, _SECTIONS]), forces[:, 0]
         # Each fibre in turn is the neutral axis, which gives two sides of the polygon of N and M.
         about = (resistance[:, None, :] * np.abs(level[:, None, :] - level[:, :, None])).sum(axis=2)
         bent = np.abs(moment[:, None, :] + (axial[:, None] * level)[..., None]).max(axis=2) / about

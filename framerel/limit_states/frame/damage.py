@@ -14,7 +14,7 @@ from framerel.structure.analysis import State
 from framerel.structure.bracing import bracing
 from framerel.structure.shedding import SheddingModel
 
-# A buckled part can carry this share of what it carried as it failed. docs/collapse.md gives the grounds.
+# A buckled part keeps this share of the forces at which its check is 1. docs/collapse.md gives the grounds.
 AFTER_BUCKLING = 0.1  # out of the plane, or of the web in shear
 AFTER_LOCAL_BUCKLING = 0.2
 _AFTER_BREAKING = 0.01  # of a joint's axial force, as a member with nothing left would flail
@@ -93,7 +93,7 @@ class Damage:
                 continue
             failed = np.flatnonzero(value.max(axis=1) >= least)
             for element in failed[np.argsort(-value[failed].max(axis=1), kind="stable")].tolist():
-                self._fail(mode, element, int(value[element].argmax()), state, carried, time)
+                self._fail(mode, element, value[element], state, carried, time)
         self.hold_hinges(state, used)
         return any(event.sheds for event in self.events[count:])
 
@@ -112,13 +112,16 @@ class Damage:
         self._model.weaken(on, carried[on] / value[on].max(axis=1))
         brittle = on[~(self._ductile(state)[1] | self._webless)[on]].tolist()
         for element in brittle:
-            self._fail("cross_section", element, int(value[element].argmax()), state, carried, state.time)
+            self._fail("cross_section", element, value[element], state, carried, state.time)
         return bool(brittle)
 
     def _fail(
-        self, mode: Mode, element: int, end: int, state: State, carried: FloatArray, time: float
+        self, mode: Mode, element: int, used: FloatArray, state: State, carried: FloatArray, time: float
     ) -> None:
+        """Fail an element whose two ends have the utilisations `used`."""
         mesh, on = self._structure.mesh, np.array([element])
+        # A jolt, or the load alone, can take a place far past its resistance. It never had that strength.
+        overshoot = max(float(used.max()), 1.0)
         if mode in AXIAL_MODES:
             if self._broken[element]:
                 return
@@ -126,7 +129,7 @@ class Damage:
             # A member with no load of its own then just hangs there, so all of it goes.
             on = on if self._carries[element] else np.flatnonzero(mesh.member == mesh.member[element])
             squash = mesh.section.area[element] * self._structure.strength.fy[mesh.member[element]]
-            self._shed(on, _AFTER_BREAKING * abs(state.forces[element, 0]) / squash)
+            self._shed(on, _AFTER_BREAKING * abs(state.forces[element, 0]) / overshoot / squash)
             self._model.cut(on)
         elif self.spent[element]:
             return
@@ -138,10 +141,10 @@ class Damage:
         else:
             on, effect = self._buckling_with(element) if mode == "out_of_plane" else on, SHEDS
             residual = AFTER_LOCAL_BUCKLING if mode == "cross_section" else AFTER_BUCKLING
-            self._shed(on, residual * min(carried[on].max(), 1.0))
+            self._shed(on, residual * min(carried[on].max() / overshoot, 1.0))
             self._model.tie(on[~self._broken[on]], state.displacement)
         name = mesh.frame.members[mesh.member[element]].name
-        self._note(time, mode, name, effect, element, mesh.xy[mesh.ends[element, end]])
+        self._note(time, mode, name, effect, element, mesh.xy[mesh.ends[element, used.argmax()]])
 
     def _shed(self, on: IntArray, share: float) -> None:
         """Weaken the elements. Where they bear no load, the weight of what they lose goes to their ends."""

@@ -13,6 +13,7 @@ from framerel.limit_states.frame.damage import BREAKS, Damage, Event
 from framerel.limit_states.frame.falls import Fall, follow_fall, with_full_strength
 from framerel.limit_states.frame.hanging import Hanging
 from framerel.limit_states.frame.heated import HeatedFrame
+from framerel.limit_states.frame.jolts import Jolt
 from framerel.limit_states.frame.steps import Path, failure_within, next_time
 from framerel.limit_states.frame.walls import Direction, walls
 from framerel.structure.analysis import State
@@ -22,7 +23,7 @@ from framerel.structure.motion import Dynamics, LostError, Motion
 MAX_ROTATION = 0.5  # rad; a short member can fall right down within a deflection limit that suits a long one
 _SUDDEN = 5.0  # s; a fall that is over this soon after a member failed dates from that failure
 _OVERSHOOT = 2.0  # °C past the next expected failure
-_SAME_FAILURE = 0.99  # the utilisation from which a place is the one that the first analysis found
+_SAME_FAILURE = 0.97  # the utilisation from which a place is the one that the first analysis found
 
 
 Limit = Literal["deflection", "rotation", "hanging"]
@@ -134,6 +135,8 @@ class _Run:
         self._limits, self._highest_limit = self._limit_ratios(states[-1]), 0.0
         self._growth = 0.0, 0
         self._trigger: Event | None = None
+        self._jolt: Jolt | None = None
+        self._first_step = dynamics.jolt
 
     def until_collapse(self, until: float) -> Collapse | None:
         motion, states = self.motion, self.motion.states
@@ -147,6 +150,8 @@ class _Run:
                 return None
             after = motion.advance(self._goal(until))
             reached = self._check(before, after, static=static and not motion.moving)
+            if self._jolt and not static:
+                motion.hold_back(self._jolt.growth(_flat(self.damage.unfailed(self._used[-1]))))
             self._limits = self._limit_ratios(after)
             if (over := self._limits >= 1).any():
                 share = ((1 - limits[over]) / (self._limits[over] - limits[over])).min()
@@ -161,7 +166,7 @@ class _Run:
 
     def step_in_fall(self) -> None:
         """Take one step after the collapse, in which members go on failing."""
-        before = self.motion.states[-1]
+        before, self._first_step = self.motion.states[-1], math.inf  # a jolt can no longer change its fate
         after = self.motion.advance(self._goal(self._structure.duration))
         self._respond(self._check(before, after, static=False))
 
@@ -217,7 +222,8 @@ class _Run:
     def _release(self, time: float) -> None:
         if not self._is_sudden(time):
             self._trigger = next(event for event in self.damage.events if event.time == time)
-        self.motion.release(time)
+        self._jolt = Jolt(_flat(self.damage.unfailed(self._used[-1])))
+        self.motion.release(time, self._first_step)
 
     def _is_sudden(self, time: float) -> bool:
         return self._trigger is not None and time - self._trigger.time <= _SUDDEN

@@ -85,24 +85,27 @@ class Hanging:
         self._passed = np.maximum(passed, np.abs(structure.lumped.nodal[:, 1]).sum() / len(mesh.xy) + 1e-9)
 
     def __call__(self, state: State, model: SheddingModel) -> FloatArray:
-        """Return a measure for each element, which reaches 1 where the frame stands only by hanging."""
+        """Return a measure for each element, which reaches 1 where the frame stands only by hanging.
+
+        It is below 0 while bending has a reserve, so that it can be interpolated within a step.
+        """
         mesh, on = self._structure.mesh, self._on
         found, tension = np.zeros(len(mesh.ends)), np.maximum(state.forces[on, 0] - self._as_tie, 0.0)
-        if not tension.any():
-            return found
         offset, axis = self._shape(mesh.xy + state.displacement[:, :2])
         # Within a span: could bending carry what the tension carries through the sag below the chord?
         moved = offset - self._offset
         sag = np.sign(moved) * np.clip(np.sign(moved) * offset, 0.0, np.abs(moved))
         moment = state.forces[on, 1:] * (-1.0, 1.0)
         plastic, kept = self._bending_resistance(state, model)
-        beyond = np.abs(moment + tension[:, None] * sag) - np.maximum(np.abs(moment), kept)
-        found[on] = self._loaded * np.maximum(beyond.max(axis=1), 0.0) / (_OF_BENDING * plastic)
+        axial = tension + np.minimum(state.forces[on, 0], 0.0)
+        beyond = (np.abs(moment + axial[:, None] * sag) - np.maximum(np.abs(moment), kept)).max(axis=1)
+        beyond = np.where(tension > 0, beyond, np.minimum(beyond, 0.0))
+        found[on] = self._loaded * beyond / (_OF_BENDING * plastic)
         # Between spans: does a junction hang from them, as over a lost column?
         element, _, tip = self._at_tip
         lift = tension[element] * (axis - self._axis)[element, 1] * (1 - 2 * tip) * ~self._supported
         hung = np.bincount(self._junction, lift, len(mesh.xy)) / (_OF_SUPPORT * self._passed)
-        np.maximum.at(found, on[element], hung[self._junction] * (lift > 0))
+        np.maximum.at(found, on[element], np.where(lift > 0, hung[self._junction], -np.inf))
         return found
 
     def _shape(self, xy: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import CHECKS, FY, RATE, W_PL, descent, failure, frame, ramped, shipped
+from support import AREA, CHECKS, FY, RATE, W_PL, descent, failure, frame, ramped, shipped
 
 from framerel.errors import InputError
 from framerel.limit_states.frame.damage import AFTER_BUCKLING, LOSES_WEB, SHEDS
@@ -84,6 +84,32 @@ def test_a_strut_that_buckles_in_the_model_keeps_more_than_the_rule_leaves_it(le
     states = descent(ramped(frame(nodes, {"ab": HELD | {"axis": "weak"}}, changes=changes), 400)).states
     force = [-state.forces[:, 0].mean() for state in states]
     assert 2 * AFTER_BUCKLING * max(force) < force[-1] < 0.9 * max(force)
+
+
+def test_a_strut_that_is_taken_far_past_its_resistance_keeps_a_tenth_of_that_and_not_of_its_force():
+    nodes, loads = {"a": (0, 0, "pinned"), "b": (0, 3, "side_roller")}, [{"nodes": "b", "down_kN": 900}]
+    changes = COLLAPSE | {"nodes.b.spring_y_kN_m": 2e4, "nodes.b.braced": True}
+    found = descent(ramped(frame(nodes, {"ab": {"elements": 4}}, loads, changes), 21))
+    # EN 1993-1-2, 4.2.3.2, about the weak axis
+    slenderness = math.sqrt(AREA * FY / (math.pi**2 * 210e9 * 1.682e-6 / 3**2))
+    phi = (1 + 0.65 * math.sqrt(235e6 / FY) * slenderness + slenderness**2) / 2
+    resistance = AREA * FY / (phi + math.sqrt(phi**2 - slenderness**2))
+    before, *after = (-state.forces[0, 0] for state in found.states)
+    assert before > 2.5 * resistance
+    assert max(after) == pytest.approx(AFTER_BUCKLING * resistance, rel=0.03)
+
+
+@pytest.mark.parametrize(("reserve", "falls"), [(1.3, True), (1.52, False)])
+def test_the_jolt_of_a_broken_prop_reaches_the_hanger_that_shared_its_load(reserve, falls):
+    """The hanger goes from a half of the load to all of it, and with no damping would swing on to 1.5."""
+    nodes = {"a": (0, -4, "fixed"), "b": (0, 0, "side_slider"), "c": (0, 4, "fixed")}
+    joints = {
+        "joints.foot": {"member": "ab", "node": "a", "compression_kN": 195},
+        "joints.head": {"member": "cb", "node": "c", "tension_kN": reserve * 400},
+    }
+    members = dict.fromkeys(("ab", "cb"), HELD | {"elements": 2})
+    study = frame(nodes, members, [{"nodes": "b", "down_kN": 400}], COLLAPSE | joints)
+    assert bool(descent(ramped(study, 21)).collapse) == falls
 
 
 def test_a_slender_web_is_lost_and_the_flanges_go_on():
@@ -218,6 +244,35 @@ def test_a_wall_that_would_sway_over_counts_as_outward_though_the_roof_buckles_f
     assert history.details["collapse_direction"] == "outward"
     assert "keep their strength" in history.details["collapse_cause"]
     assert history.resistance.value == pytest.approx(60 * history.details["first_check_min"], abs=10)
+
+
+def test_a_wall_that_swings_far_out_counts_as_outward_though_the_roof_would_pull_it_back():
+    fall = descent(ramped(portal("fixed", {}, wind=10.0), 1100)).fall
+    assert (fall.direction, fall.at_full_strength) == ("outward", False)
+    assert fall.states[-1].displacement[2, 1] > -2.5  # it was decided with the ridge still high
+
+
+def test_the_fall_of_a_roof_between_parapets_ends_above_the_floor():
+    changes = {"nodes.p": {"x_m": 0, "y_m": 6}, "nodes.q": {"x_m": 12, "y_m": 6}}
+    changes |= {
+        f"members.{name}": HELD | {"start": name[0], "end": name[1], "section": "IPE 300", "elements": 2}
+        for name in ("bp", "dq")
+    }
+    fall = descent(ramped(portal("fixed", {}, changes=changes), 1100)).fall
+    assert fall.direction == "inward"
+    assert fall.states[-1].displacement[2, 1] > -5.6
+
+
+def test_a_wall_whose_own_bay_still_stands_in_the_fire_has_no_direction():
+    nodes = {"a": (0, 0, "pinned"), "b": (0, 5), "c": (6, 5.6), "d": (12, 5), "e": (12, 0, "pinned")}
+    nodes |= {"f": (18, 5.6), "g": (24, 5), "h": (24, 0, "pinned")}
+    names = ("bc", "dc", "df", "gf", "ab", "ed", "hg")
+    members = dict.fromkeys(names, HELD | {"section": "IPE 300", "elements": 4})
+    loads = [{"members": ["bc", "dc"], "kN_m": 6}, {"members": ["df", "gf"], "kN_m": 1}]
+    fall = descent(ramped(frame(nodes, members, loads, COLLAPSE | {"factors.self_weight": 1}), 1100)).fall
+    moved = fall.states[-1].displacement
+    assert moved[2, 1] < -5 < -0.5 < moved[5, 1]  # one ridge is down, and the other is not
+    assert (fall.direction, fall.lost) == (None, False)
 
 
 def test_the_history_lists_the_failures_in_order_and_draws_the_fall():
