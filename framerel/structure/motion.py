@@ -70,6 +70,11 @@ class Motion:
             analysis.record(0.0, 0.0, 0 * analysis.nodal)
             self.release()
 
+    @property
+    def swinging(self) -> bool:
+        """Whether the last step was so short that inertia may have had a part in it."""
+        return self.moving and self._taken < _AT_REST
+
     def release(self, time: float | None = None, step: float = math.inf) -> None:
         """Set the frame moving from its last state, whose time may be put back to `time`.
 

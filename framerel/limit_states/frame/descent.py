@@ -251,7 +251,8 @@ class _Run:
             np.diff((xy @ (1, 1j))[self._chords])[:, 0]
             for xy in (mesh.xy, mesh.xy + state.displacement[:, :2])
         )
-        hanging = self._hanging(state, self.motion.model) if self._hanging else 0 * deflection
+        model, swinging = self.motion.model, self.motion.swinging
+        hanging = self._hanging(state, model, swinging=swinging) if self._hanging else 0 * deflection
         return np.array([deflection, np.abs(np.angle(now / then)) / MAX_ROTATION, hanging])
 
 

@@ -84,10 +84,11 @@ class Hanging:
         np.maximum.at(passed, mesh.host[mesh.ends], vertical[:, None])
         self._passed = np.maximum(passed, np.abs(structure.lumped.nodal[:, 1]).sum() / len(mesh.xy) + 1e-9)
 
-    def __call__(self, state: State, model: SheddingModel) -> FloatArray:
+    def __call__(self, state: State, model: SheddingModel, *, swinging: bool) -> FloatArray:
         """Return a measure for each element, which reaches 1 where the frame stands only by hanging.
 
-        It is below 0 while bending has a reserve, so that it can be interpolated within a step.
+        It is below 0 while bending has a reserve, so that it can be interpolated within a step. The moments of
+        a `swinging` span hold its inertia as well as its load, so it is judged once it has calmed.
         """
         mesh, on = self._structure.mesh, self._on
         found, tension = np.zeros(len(mesh.ends)), np.maximum(state.forces[on, 0] - self._as_tie, 0.0)
@@ -99,7 +100,7 @@ class Hanging:
         plastic, kept = self._bending_resistance(state, model)
         axial = tension + np.minimum(state.forces[on, 0], 0.0)
         beyond = (np.abs(moment + axial[:, None] * sag) - np.maximum(np.abs(moment), kept)).max(axis=1)
-        beyond = np.where(tension > 0, beyond, np.minimum(beyond, 0.0))
+        beyond = np.where((tension > 0) & (not swinging), beyond, np.minimum(beyond, 0.0))
         found[on] = self._loaded * beyond / (_OF_BENDING * plastic)
         # Between spans: does a junction hang from them, as over a lost column?
         element, _, tip = self._at_tip
