@@ -14,6 +14,7 @@ import psutil
 import pytest
 import tomli_w
 from support import changed
+from support_runs import ran
 
 import framerel
 from framerel.errors import InputError
@@ -104,16 +105,14 @@ def test_auto_shares_fires_and_the_run_warns_of_unreal_ones():
         wool
         | {
             "fire.cfast.heat_release_kW_m2": "where(x > 0.75, 340, 100)",
+            "reliability.methods": ["auto"],
             "variables.x": {"distribution": "uniform", "lower": 0, "upper": 1},
         }
     )
     assert not study.warnings
-    found = framerel.run(study, methods="auto", jobs=1).summary
-    mild, fierce = (
-        sampled(room(wool | {"fire.cfast.heat_release_kW_m2": release}), [[200], [400]])[0]
-        for release in (100, 340)
-    )
-    assert [each.value < 240 for each in (*mild, *fierce)] == [False, False, True, True]
+    found = ran(study)
+    lives = [study.case({"fy": fy, "x": x}).resistance().value for x in (0.5, 0.9) for fy in (200, 400)]
+    assert [life < 240 for life in lives] == [False, False, True, True]
     auto, fires = found["results"]["auto"], found["computed_fires"]
     assert auto["pf"] == pytest.approx(0.25)
     assert auto["evaluations"] == 50 * auto["fires"]

@@ -51,8 +51,13 @@ def module(tmp_path, monkeypatch):
 
 def test_every_method_gives_what_it_gives_without_workers_and_has_a_report(tmp_path):
     variables = VARIABLES | {"S": stats.norm(2, 1)}
+    own = {
+        "form": {"correlation": {("R", "S"): -0.3}},
+        "surrogate": {"budget": 100},
+        "auto": {"target_cov": 0.1},
+    }
     for name in ("form", "sorm", "mcs", "importance", "subset", "surrogate", "auto", "sobol_indices"):
-        options = {"samples": 128} | ({"correlation": {("R", "S"): -0.3}} if name == "form" else {})
+        options = {"samples": 128} | own.get(name, {})
         method = functools.partial(getattr(framerel, name), lambda R, S: R - S, variables, **options)
         with pytest.MonkeyPatch.context() as patch:  # drawing takes most of the time, so one is drawn
             if name != "sobol_indices":
