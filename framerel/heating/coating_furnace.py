@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg, sparse
+from scipy.linalg import blas
 
 from framerel.arrays import BoolArray, FloatArray
 from framerel.fire.base import AMBIENT
@@ -241,23 +242,26 @@ def _least_squares(
 ) -> FloatArray:
     """Minimise x normal x - 2 right x and the cost of the limits, by Newton's method with step halving."""
 
-    x, shares = start, np.array([0, *0.5 ** np.arange(10)])
+    x, shares, matrix = start, np.array([0, *0.5 ** np.arange(10)]), np.empty_like(normal, order="F")
+    excess, pull = [rows @ x - bounds for rows, bounds, _ in limits], right - normal @ x
     for _ in range(20):
-        excess = [rows @ x - bounds for rows, bounds, _ in limits]
-        matrix, pull = normal.copy(), right - normal @ x
-        force = pull.copy()
+        matrix[:], force = normal.T, pull
         for (rows, _, weight), over in zip(limits, excess, strict=True):
-            if (broken := over > 0).any():
-                active = rows[broken]
-                matrix += (weight * active.T) @ active
-                force -= weight * over[broken] @ active
-        factor = linalg.cho_factor(matrix.T, overwrite_a=True, check_finite=False)
-        step = linalg.cho_solve(factor, force)
-        cost = shares**2 * (step @ normal @ step) - 2 * shares * (pull @ step)
-        for (rows, _, weight), over in zip(limits, excess, strict=True):
-            cost += weight * (np.maximum(over + np.outer(shares, rows @ step), 0) ** 2).sum(axis=1)
-        x = x + shares[1 + cost[1:].argmin()] * step
-        if cost[0] - cost[1:].min() < 1e-5:
+            if len(active := rows[over > 0]):
+                matrix = blas.dsyrk(weight, active.T, 1.0, matrix, overwrite_c=True)
+                force = force - weight * over[over > 0] @ active
+        step = linalg.cho_solve(
+            linalg.cho_factor(matrix, overwrite_a=True, check_finite=False), force, check_finite=False
+        )
+        pushed, moves = normal @ step, [each.rows @ step for each in limits]
+        cost = shares**2 * (step @ pushed) - 2 * shares * (pull @ step)
+        for each, over, move in zip(limits, excess, moves, strict=True):
+            cost += each.weight * (np.maximum(over + np.outer(shares, move), 0) ** 2).sum(axis=1)
+        share, before = shares[1 + cost[1:].argmin()], np.concatenate(excess) > 0
+        x, pull = x + share * step, pull - share * pushed
+        excess = [over + share * move for over, move in zip(excess, moves, strict=True)]
+        # A whole step that breaks the same limits as before has reached the minimum.
+        if cost[0] - cost[1:].min() < 1e-5 or (share == 1 and (before == (np.concatenate(excess) > 0)).all()):
             break
     return x
 

@@ -4,10 +4,11 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Real
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
-from scipy import special
+import scipy  # which loads `special` on first use; checking a study seldom needs it
 
 from framerel.arrays import FloatArray
 from framerel.errors import InputError
@@ -58,7 +59,7 @@ class Distribution:
         z, weights = np.polynomial.hermite_e.hermegauss(96)
         x = self.from_normal(z)
         x = np.where(np.isfinite(x), x, 0.0)  # only the outermost nodes, whose weight is nil
-        basis = np.polynomial.hermite_e.hermevander(z, 48) / np.sqrt(special.factorial(np.arange(49)))
+        basis = np.polynomial.hermite_e.hermevander(z, 48) / np.sqrt(scipy.special.factorial(np.arange(49)))
         return (weights * x) @ basis / weights.sum()
 
     @cached_property
@@ -77,7 +78,7 @@ class Distribution:
             return self.mean + self.std * z
         z = np.clip(z, -Z_LIMIT, Z_LIMIT)
         below, inside, above = self._masses
-        p, q = below + inside * special.ndtr(z), above + inside * special.ndtr(-z)
+        p, q = below + inside * scipy.special.ndtr(z), above + inside * scipy.special.ndtr(-z)
         # Each tail is reached from its own side: 1 - 1e-20 is 1 in floating point.
         left = p < q
         x = np.empty(np.shape(z))
@@ -87,6 +88,13 @@ class Distribution:
             if not left.all():
                 x[~left] = self.law.isf(q[~left])
         return np.clip(self.shift + self.scale * x, self.lower, self.upper)
+
+    def stratified(self, count: int) -> FloatArray:
+        """Return the medians of `count` equally likely slices of the law, in rising order."""
+        shares = (np.arange(count) + 0.5) / count
+        if isinstance(self.law, laws.Gumbel) and not self.truncated:
+            return self.shift + self.scale * self.law.ppf(shares)
+        return self.from_normal(np.array(list(map(NormalDist().inv_cdf, shares.tolist()))))
 
     def to_normal(self, x: FloatArray) -> FloatArray:
         """Return the standard normal values of `x`, infinite outside the law's range."""
@@ -98,7 +106,7 @@ class Distribution:
             cdf, sf = self.law.cdf(y), self.law.sf(y)
         p = np.where(below < 0.5, cdf - below, inside + above - sf) / inside
         q = np.where(above < 0.5, sf - above, inside + below - cdf) / inside
-        return np.where(p < q, special.ndtri(np.clip(p, 0, 1)), -special.ndtri(np.clip(q, 0, 1)))
+        return np.where(p < q, scipy.special.ndtri(np.clip(p, 0, 1)), -scipy.special.ndtri(np.clip(q, 0, 1)))
 
     def with_moments(self, mean: float, std: float) -> "Distribution":
         """Return the same family with another mean and standard deviation before truncation."""
@@ -128,12 +136,12 @@ class FileChoice(Distribution):
 
     def from_normal(self, z: FloatArray) -> FloatArray:
         possible = np.flatnonzero(self.weights)
-        edges = special.ndtri(np.minimum(np.cumsum(self.weights)[possible[:-1]], 1.0))
+        edges = scipy.special.ndtri(np.minimum(np.cumsum(self.weights)[possible[:-1]], 1.0))
         return np.asarray(possible[np.searchsorted(edges, z)] + 1.0)
 
     def to_normal(self, x: FloatArray) -> FloatArray:
         middles = np.cumsum(self.weights) - np.array(self.weights) / 2
-        z = np.where(self.weights, special.ndtri(np.minimum(middles, 1.0)), 0.0)
+        z = np.where(self.weights, scipy.special.ndtri(np.minimum(middles, 1.0)), 0.0)
         return np.interp(x, np.arange(1, len(z) + 1), z)
 
     def with_moments(self, mean: float, std: float) -> Distribution:
@@ -164,7 +172,11 @@ def _standard_deviation(family: str, mean: float, std: float | None, cov: float 
 
 def _weibull_shape(cov: float) -> float:
     def excess(shape: float) -> float:
-        return special.gammaln(1 + 2 / shape) - 2 * special.gammaln(1 + 1 / shape) - math.log1p(cov**2)
+        return (
+            scipy.special.gammaln(1 + 2 / shape)
+            - 2 * scipy.special.gammaln(1 + 1 / shape)
+            - math.log1p(cov**2)
+        )
 
     if excess(_WEIBULL_SHAPES[0]) * excess(_WEIBULL_SHAPES[1]) > 0:
         raise InputError(f"no Weibull law has a cov of {cov:g}; keep it between 0.0001 and 1000")
@@ -197,7 +209,7 @@ def _law(family: str, mean: float, std: float) -> Any:
     if family == "gamma":
         return _scipy().gamma(cov**-2, scale=mean * cov**2)
     shape = _weibull_shape(cov)
-    return _scipy().weibull_min(shape, scale=mean / special.gamma(1 + 1 / shape))
+    return _scipy().weibull_min(shape, scale=mean / scipy.special.gamma(1 + 1 / shape))
 
 
 def _truncate(family: str, law: Any, lower: float | None, upper: float | None) -> Distribution:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+import scipy
 
 from framerel.arrays import FloatArray
 
@@ -74,10 +74,10 @@ class Normal(_Law):
         return 0.0, 1.0
 
     def _tail(self, y: FloatArray, upper: bool) -> FloatArray:
-        return ndtr(-y if upper else y)
+        return scipy.special.ndtr(-y if upper else y)
 
     def _quantile(self, p: FloatArray, upper: bool) -> FloatArray:
-        return -ndtri(p) if upper else ndtri(p)
+        return -scipy.special.ndtri(p) if upper else scipy.special.ndtri(p)
 
 
 @dataclass(frozen=True)
@@ -96,10 +96,10 @@ class Lognormal(_Law):
 
     def _tail(self, y: FloatArray, upper: bool) -> FloatArray:
         z = np.log(np.maximum(y, 0.0)) / self.sigma
-        return ndtr(-z if upper else z)
+        return scipy.special.ndtr(-z if upper else z)
 
     def _quantile(self, p: FloatArray, upper: bool) -> FloatArray:
-        return np.exp(self.sigma * (-ndtri(p) if upper else ndtri(p)))
+        return np.exp(self.sigma * (-scipy.special.ndtri(p) if upper else scipy.special.ndtri(p)))
 
 
 class Gumbel(_Law):

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, fields, is_dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
-from scipy import special
+import scipy  # which loads `special` on first use; checking a study seldom needs it
 
 from framerel.reliability.rare_sample import RareSample
 
 CONVERGED = "converged"
-Z95 = float(special.ndtri(0.975))
+Z95 = 1.959963984540054  # the 97.5th percentile of the standard normal law
 MISSED_TARGET = "The target cov"  # how that warning starts
 _AGREEMENT = 0.25  # in beta: how far outside a sampled interval another answer may lie
 BULKY = {"summary": False}  # metadata of a field that stays out of the summary
@@ -120,7 +120,7 @@ def missed_target(target: float, count: int) -> str:
 
 def reliability_index(pf: float) -> float:
     """Return beta = -Phi^-1(pf)."""
-    return 0.0 - float(special.ndtri(pf))
+    return 0.0 - float(scipy.special.ndtri(pf))
 
 
 def beta_bounds(interval: Sequence[float], weight: float = 1.0) -> tuple[float, float]:

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.special import ndtri
 
 from framerel.arrays import FloatArray
 from framerel.errors import InputError
@@ -174,9 +173,9 @@ def _upper_factor(study: "Study", given: object) -> float:
 
 def _draws(study: "Study", text: str) -> FloatArray:
     """Return a fixed, stratified sample of a variable, or of a formula as if its own were independent."""
-    normal, rng = ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS), np.random.default_rng(0)
+    rng = np.random.default_rng(0)
     laws = {name: study.header.variables[name].marginal() for name in sorted(study.named_in(text))}
-    return evaluate(text, {name: law.from_normal(rng.permutation(normal)) for name, law in laws.items()})
+    return evaluate(text, {name: rng.permutation(law.stratified(_DRAWS)) for name, law in laws.items()})
 
 
 def _peak_rises(study: "Study", model: FireModel, factor: float) -> Any:

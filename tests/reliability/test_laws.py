@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import framerel
 from framerel.reliability import laws
 
 PAIRS = [
@@ -27,3 +28,10 @@ def test_a_law_agrees_with_scipy_far_into_both_tails_and_beyond_its_range(ours, 
         assert getattr(ours, name)(at) == pytest.approx(expected, rel=1e-12, abs=0, nan_ok=True), name
     assert (ours.mean(), ours.std()) == pytest.approx((theirs.mean(), theirs.std()), rel=1e-12)
     assert pickle.loads(pickle.dumps(ours)) == ours
+
+
+@pytest.mark.parametrize("lower", [None, 1.5])
+@pytest.mark.parametrize("family", ["gumbel", "lognormal"])
+def test_a_stratified_sample_has_one_value_in_the_middle_of_each_slice(family, lower):
+    law = getattr(framerel, family)(2.0, 0.5, lower=lower)
+    assert stats.norm.cdf(law.to_normal(law.stratified(4))) == pytest.approx([0.125, 0.375, 0.625, 0.875])
