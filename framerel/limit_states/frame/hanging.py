@@ -87,8 +87,8 @@ class Hanging:
     def __call__(self, state: State, model: SheddingModel, *, swinging: bool) -> FloatArray:
         """Return a measure for each element, which reaches 1 where the frame stands only by hanging.
 
-        It is below 0 while bending has a reserve, so that it can be interpolated within a step. The moments of
-        a `swinging` span hold its inertia as well as its load, so it is judged once it has calmed.
+        It is below 0 while bending has a reserve, so that it can be interpolated within a step. The moments
+        of a `swinging` span hold its inertia as well as its load, so it is judged once it has calmed.
         """
         mesh, on = self._structure.mesh, self._on
         found, tension = np.zeros(len(mesh.ends)), np.maximum(state.forces[on, 0] - self._as_tie, 0.0)

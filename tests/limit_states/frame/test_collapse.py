@@ -159,6 +159,15 @@ def test_a_junction_that_carries_the_only_load_does_not_hang_either(changes):
     assert (found.collapse.limit, found.collapse.trigger.member) == ("hanging", "db")
 
 
+def test_a_sagging_beam_that_a_jolt_pulls_up_does_not_count_as_hanging():
+    """A hot prop takes over a pull on the beam until its joint breaks. Bending has a quarter in reserve."""
+    nodes = {"a": (0, 0, "pinned"), "b": (12, 0, "roller"), "c": (15, 0, "pinned")}
+    loads = [{"members": "ab", "kN_m": 4}, {"nodes": "b", "right_kN": 200}]
+    changes = COLLAPSE | hinges(("bc", "b"), compression_kN=200)
+    found = descent(ramped(frame(nodes, {"ab": HELD | {"exposed": False}, "bc": HELD}, loads, changes), 400))
+    assert ([event.mode for event in found.events], found.collapse) == (["joint_compression"], None)
+
+
 def test_a_short_cantilever_falls_though_a_long_span_sets_the_deflection_limit():
     nodes = {"a": (0, 3, "fixed"), "b": (1.2, 3), "e": (10, 0, "pinned"), "f": (30, 0, "roller")}
     members, loads = {"ab": HELD, "ef": HELD | {"exposed": False}}, [{"nodes": "b", "down_kN": 20}]
