@@ -1,13 +1,14 @@
 """The command that sizes protection, solves a parameter, and compares variants."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import framerel
-from framerel.cli import options
-from framerel.cli.options import FireOptions, with_fire_options
+from framerel.cli.options import RunOptions, StudyOptions, numbers, option, with_groups
 from framerel.cli.terminal import NO_ANSWER, Json, note, note_folders, say, show_json, show_table, warn
 from framerel.errors import InputError
 
@@ -15,42 +16,29 @@ if TYPE_CHECKING:
     from framerel.design.tasks import Options
     from framerel.report.design.results import DesignResults
 
+Task = Callable[..., "DesignResults"]  # takes the options of `run`
 
-@with_fire_options
+
+@with_groups
 def design(
-    study: options.StudyFile,
+    *,
     target: Annotated[
-        str | None,
-        typer.Option(metavar="BETA", help="Design for this beta given the fire, or for RC1, RC2 or RC3."),
+        str | None, option("BETA", "Design for this beta given the fire, or for RC1, RC2 or RC3.")
     ] = None,
     total: Annotated[bool, typer.Option("--total", help="The target is a total beta.")] = False,
-    solve: Annotated[
-        str | None, typer.Option(metavar="KEY", help="Solve this number of the study for the target.")
-    ] = None,
-    between: Annotated[str | None, typer.Option(metavar="LOW,HIGH", help="The range for --solve.")] = None,
-    sweep: Annotated[
-        str | None, typer.Option(metavar="KEY", help="Compare the --values of this number of the study.")
-    ] = None,
-    values: Annotated[str | None, typer.Option(metavar="A,B,...", help="The values for --sweep.")] = None,
+    solve: Annotated[str | None, option("KEY", "Solve this number of the study for the target.")] = None,
+    between: Annotated[str | None, option("LOW,HIGH", "The range for --solve.")] = None,
+    sweep: Annotated[str | None, option("KEY", "Compare the --values of this number of the study.")] = None,
+    values: Annotated[str | None, option("A,B,...", "The values for --sweep.")] = None,
     what_if: Annotated[bool, typer.Option("--what-if", help="Compare the study's what-ifs.")] = False,
     against: Annotated[
-        list[Path] | None, typer.Option(metavar="STUDY", help="Compare with this study; may be repeated.")
+        list[Path] | None, option("STUDY", "Compare with this study; may be repeated.")
     ] = None,
-    changes: options.Changes = None,
-    time: options.Time = None,
-    samples: options.Samples = None,
-    seed: options.Seed = None,
-    fire: options.Fire = None,
-    fire_basis: options.FireBasis = None,
-    jobs: options.Jobs = None,
-    scheduler: options.Scheduler = None,
-    out: options.Out = None,
+    running: RunOptions,
     as_json: Json = False,
-    *,
-    reading: FireOptions,
+    given: StudyOptions,
 ) -> None:
     """Size the protection: prescriptively, or for a --target. Or solve a parameter, or compare variants."""
-    from framerel.cli.progress import showing_progress
     from framerel.design.variants import current_value
 
     aimed = target is not None or solve is not None or between is not None or total
@@ -61,37 +49,24 @@ def design(
         raise InputError(
             "a sweep needs both --sweep and --values, such as --sweep steel.E_GPa --values 200,210."
         )
-    if not (aimed or swept or compared) and (fire or fire_basis or reading):
+    if not (aimed or swept or compared) and (given.fire or given.fire_basis or given.reading.given()):
         raise InputError(
             "prescriptive design is for ISO 834 whatever the fire; add --target, or drop --fire."
         )
-    loaded = framerel.load_study(
-        study, changes=options.key_changes(changes), fire=fire, fire_basis=fire_basis, fire_options=reading
-    )
-    if aimed and solve is None and loaded.header.kind == "frame":
-        note("This takes thousands of analyses. After a break, the same command goes on from where it was.")
-    with showing_progress() as progress:
-        given: Options = {
-            "time_min": options.time_demand(time),
-            "samples": samples,
-            "seed": seed,
-            "progress": progress,
-        }
-        given |= {"jobs": jobs, "scheduler": scheduler, "out": out or Path("runs", f"{study.stem}_design")}
-        if aimed:
-            ends = None if between is None else options.numbers("--between", between)
-            results = framerel.reliability_design(
-                loaded, _target(target), total=total, parameter=solve, between=ends, **given
-            )
-        elif sweep is not None:
-            current_value(loaded, sweep)  # a key that holds no number is the better clue
-            results = framerel.sweep(loaded, sweep, options.numbers("--values", values), **given)
-        elif compared:
-            own = loaded.header.design.what_if if what_if else {}
-            results = framerel.compare(loaded, {**own, **_labelled(against or [])}, **given)
-        else:
-            results = framerel.prescriptive_design(loaded, **given)
-    conclude(results, as_json)
+    study = given.load()
+    task: Task = partial(framerel.prescriptive_design, study)
+    if aimed:
+        ends = None if between is None else numbers("--between", between)
+        task = partial(
+            framerel.reliability_design, study, _target(target), total=total, parameter=solve, between=ends
+        )
+    elif sweep is not None:
+        current_value(study, sweep)  # a key that holds no number is the better clue
+        task = partial(framerel.sweep, study, sweep, numbers("--values", values))
+    elif compared:
+        own = study.header.design.what_if if what_if else {}
+        task = partial(framerel.compare, study, {**own, **_labelled(against or [])})
+    carry_out(task, running.arguments(f"{given.study.stem}_design"), as_json)
 
 
 def _target(text: str | None) -> str | float | None:
@@ -110,11 +85,14 @@ def _labelled(paths: list[Path]) -> dict[str, Path]:
     }
 
 
-def conclude(results: "DesignResults", as_json: bool) -> None:
-    """Print the results and where they are, and exit with 3 if they cannot be relied on."""
+def carry_out(task: Task, arguments: "Options", as_json: bool) -> None:
+    """Run the task and print its results, and exit with 3 if they cannot be relied on."""
+    from framerel.cli.progress import showing_progress
     from framerel.report.design.results import STUDIES
     from framerel.runs import own_files
 
+    with showing_progress() as progress:
+        results = task(**arguments, progress=progress)
     _show(results, as_json)
     note_folders(results.folder, results.earlier)
     if results.folder and any(name.startswith(f"{STUDIES}/") for name in own_files.listed(results.folder)):

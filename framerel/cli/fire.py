@@ -6,28 +6,26 @@ from typing import Annotated, Any
 
 import typer
 
-from framerel.cli.options import FireOptions, with_fire_options
+from framerel.cli.options import ReadingOptions, option, with_groups
 from framerel.cli.terminal import Json, show_json, show_pairs, warn
 
-_Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Save a figure as .png, .svg or .pdf.")]
-_Sheet = Annotated[
-    str | None, typer.Option(metavar="NAME", help="The workbook's sheet, or a pattern: Beams*.")
-]
+_Plot = Annotated[Path | None, option("FILE", "Save a figure as .png, .svg or .pdf.")]
+_Sheet = Annotated[str | None, option("NAME", "The workbook's sheet, or a pattern: Beams*.")]
 _ROLES = {"time": "Time", "gas": "Gas", "cold": "Cold layer", "interface": "Interface"}
 
 
-@with_fire_options
+@with_groups
 def fire(
     file: Annotated[Path, typer.Argument(help="CFAST or FDS output, or a table as CSV, text or xlsx.")],
     plot: _Plot = None,
     as_json: Json = False,
     *,
-    reading: FireOptions,
+    reading: ReadingOptions,
 ) -> None:
     """Read a gas curve and say what was understood."""
     from framerel.readers.api import read_fire
 
-    record = read_fire(file, **reading)
+    record = read_fire(file, **reading.given())
     if plot:
         from framerel.report.fire_inputs import plot_fire
 
@@ -44,13 +42,11 @@ def fire(
 
 def coating(
     file: Annotated[Path, typer.Argument(help="A loading table as CSV, text or xlsx.")],
-    thickness_unit: Annotated[str | None, typer.Option(metavar="UNIT", help="mm, um, mils or in.")] = None,
-    rating: Annotated[
-        list[float] | None, typer.Option(metavar="MINUTES", help="Fit this rating only; may be repeated.")
-    ] = None,
+    thickness_unit: Annotated[str | None, option("UNIT", "mm, um, mils or in.")] = None,
+    rating: Annotated[list[float] | None, option("MINUTES", "Fit this rating only; may be repeated.")] = None,
     sheet: _Sheet = None,
     select: Annotated[
-        str | None, typer.Option(metavar="WORDS", help="The product or kind of member, if there are several.")
+        str | None, option("WORDS", "The product or kind of member, if there are several.")
     ] = None,
     plot: _Plot = None,
     as_json: Json = False,

@@ -4,77 +4,129 @@ import functools
 import inspect
 import re
 import tomllib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import asdict, dataclass, is_dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from framerel.errors import InputError
 
-StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="A study file (TOML).")]
-Fire = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Use this file of gas temperatures as the fire.")
-]
-FireBasis = Annotated[
-    str | None, typer.Option(metavar="BASIS", help="design or mean; by default what the study says.")
-]
+if TYPE_CHECKING:
+    from framerel.design.tasks import Options
+    from framerel.study.study import Study
+
 Reference = Annotated[
     bool, typer.Option("--reference", help="Use the slow reference solver: Steel01Thermal, 10 s steps.")
 ]
-Time = Annotated[
-    str | None, typer.Option(metavar="MINUTES", help="The time demand, or burnout for the whole fire.")
-]
-Changes = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--set",
-        metavar="KEY=VALUE",
-        help="Change a key of the study, or remove it with KEY=; may be repeated.",
-    ),
-]
-Samples = Annotated[int | None, typer.Option(metavar="N", help="The sample size.")]
-Seed = Annotated[int | None, typer.Option(metavar="N", help="Decides all random numbers.")]
-Jobs = Annotated[int | None, typer.Option(metavar="N", help="Workers; by default one for each core.")]
-Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this Dask scheduler's workers.")]
-Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The results' folder; by default under runs/.")]
-
-FireOptions = dict[str, Any]
-
-_FIRE_OPTIONS = {
-    "column": (str, "NAME", "The fire file's gas temperature or hot layer, by name or number."),
-    "time_column": (str, "NAME", "Its time."),
-    "cold_column": (str, "NAME", "Its cold layer."),
-    "interface_column": (str, "NAME", "Its interface height."),
-    "time_unit": (str, "UNIT", "s, min or h."),
-    "temperature_unit": (str, "UNIT", "C, K or F."),
-    "height_unit": (str, "UNIT", "m, cm, mm or ft."),
-    "zones": (int, "N", "1 for the hot layer alone, or 2."),
-    "sheet": (str, "NAME", "The workbook's sheet."),
-}
 
 
-def with_fire_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the options for reading a fire file. Those that are set reach it as `reading`."""
+def option(metavar: str, text: str, *flags: str) -> Any:
+    """Return an option that takes a value."""
+    return typer.Option(*flags, metavar=metavar, help=text)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadingOptions:
+    """How a fire file is read."""
+
+    column: Annotated[
+        str | None, option("NAME", "The fire file's gas temperature or hot layer, by name or number.")
+    ] = None
+    time_column: Annotated[str | None, option("NAME", "Its time.")] = None
+    cold_column: Annotated[str | None, option("NAME", "Its cold layer.")] = None
+    interface_column: Annotated[str | None, option("NAME", "Its interface height.")] = None
+    time_unit: Annotated[str | None, option("UNIT", "s, min or h.")] = None
+    temperature_unit: Annotated[str | None, option("UNIT", "C, K or F.")] = None
+    height_unit: Annotated[str | None, option("UNIT", "m, cm, mm or ft.")] = None
+    zones: Annotated[int | None, option("N", "1 for the hot layer alone, or 2.")] = None
+    sheet: Annotated[str | None, option("NAME", "The workbook's sheet.")] = None
+
+    def given(self) -> dict[str, Any]:
+        return {name: value for name, value in asdict(self).items() if value is not None}
+
+
+@dataclass(frozen=True, kw_only=True)
+class StudyOptions:
+    """A study file, and what is changed in it."""
+
+    study: Annotated[Path, typer.Argument(metavar="STUDY", help="A study file (TOML).")]
+    changes: Annotated[
+        list[str] | None,
+        option("KEY=VALUE", "Change a key of the study, or remove it with KEY=; may be repeated.", "--set"),
+    ] = None
+    fire: Annotated[Path | None, option("FILE", "Use this file of gas temperatures as the fire.")] = None
+    fire_basis: Annotated[str | None, option("BASIS", "design or mean; by default what the study says.")] = (
+        None
+    )
+    reading: ReadingOptions
+
+    def load(self, changes: Mapping[str, Any] | None = None, *, reference: bool = False) -> "Study":
+        """Return the study, with `changes` if they stand for those of --set."""
+        from framerel.study.study import load_study  # framerel.load_study would import every method
+
+        return load_study(
+            self.study,
+            changes=key_changes(self.changes) if changes is None else changes,
+            fire=self.fire,
+            fire_basis=self.fire_basis,
+            fire_options=self.reading.given(),
+            reference=reference,
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunOptions:
+    """What every command takes that draws samples."""
+
+    time: Annotated[str | None, option("MINUTES", "The time demand, or burnout for the whole fire.")] = None
+    samples: Annotated[int | None, option("N", "The sample size.")] = None
+    seed: Annotated[int | None, option("N", "Decides all random numbers.")] = None
+    jobs: Annotated[int | None, option("N", "Workers; by default one for each core.")] = None
+    scheduler: Annotated[str | None, option("ADDRESS", "Use this Dask scheduler's workers.")] = None
+    out: Annotated[Path | None, option("DIR", "The results' folder; by default under runs/.")] = None
+
+    def arguments(self, folder: str) -> "Options":
+        """Return the library's arguments. Without --out, the results go to this `folder` under runs/."""
+        return {
+            "time_min": time_demand(self.time),
+            "samples": self.samples,
+            "seed": self.seed,
+            "jobs": self.jobs,
+            "scheduler": self.scheduler,
+            "out": self.out or Path("runs", folder),
+        }
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Return the command for Typer, with an option for each field of the dataclasses that it takes."""
 
     @functools.wraps(command)
-    def gathering(**given: Any) -> None:
-        reading = {name: value for name in _FIRE_OPTIONS if (value := given.pop(name)) is not None}
-        command(**given, reading=reading)
+    def flat(**given: Any) -> None:
+        _called(command, given)
 
-    own = [each for each in inspect.signature(command).parameters.values() if each.name != "reading"]
-    added = [
-        inspect.Parameter(
-            name,
-            inspect.Parameter.KEYWORD_ONLY,
-            default=None,
-            annotation=Annotated[kind | None, typer.Option(metavar=metavar, help=text)],
-        )
-        for name, (kind, metavar, text) in _FIRE_OPTIONS.items()
-    ]
-    gathering.__signature__ = inspect.Signature(own + added)  # type: ignore[attr-defined]
-    gathering.__annotations__ = {each.name: each.annotation for each in own + added}
-    return gathering
+    options = list(_options_of(command))
+    flat.__signature__ = inspect.Signature(options)  # type: ignore[attr-defined]
+    flat.__annotations__ = {each.name: each.annotation for each in options}
+    return flat
+
+
+def _options_of(taker: Any) -> Iterator[inspect.Parameter]:
+    for each in inspect.signature(taker).parameters.values():
+        if is_dataclass(each.annotation):
+            yield from _options_of(each.annotation)
+        else:
+            yield each.replace(kind=each.KEYWORD_ONLY)
+
+
+def _called(taker: Any, given: Mapping[str, Any]) -> Any:
+    return taker(
+        **{
+            name: _called(each.annotation, given) if is_dataclass(each.annotation) else given[name]
+            for name, each in inspect.signature(taker).parameters.items()
+        }
+    )
 
 
 def assignments(texts: list[str] | None) -> dict[str, Any]:

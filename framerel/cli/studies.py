@@ -6,8 +6,17 @@ from typing import Annotated
 import typer
 
 import framerel
-from framerel.cli import options, summaries
-from framerel.cli.options import FireOptions, assignments, key_changes, with_fire_options
+from framerel.cli import summaries
+from framerel.cli.options import (
+    Reference,
+    RunOptions,
+    StudyOptions,
+    assignments,
+    is_variable,
+    numbers,
+    option,
+    with_groups,
+)
 from framerel.cli.startup import quick_start
 from framerel.cli.terminal import NO_ANSWER, Json, note, note_folders, say, show_json, show_pairs, warn
 
@@ -29,123 +38,72 @@ def example(
         show_json({"study": str(path)}) if as_json else say(f"Copied. Run it with: {command} {path}")
 
 
-@with_fire_options
-def check(
-    study: options.StudyFile,
-    changes: options.Changes = None,
-    fire: options.Fire = None,
-    fire_basis: options.FireBasis = None,
-    as_json: Json = False,
-    *,
-    reading: FireOptions,
-) -> None:
+@with_groups
+def check(*, as_json: Json = False, given: StudyOptions) -> None:
     """Check a study, and say what it describes."""
     with quick_start():  # and not through framerel.check, whose module imports every method
         from framerel.runs.plan import check_study
-        from framerel.study.study import load_study
 
-        found = check_study(
-            load_study(
-                study, changes=key_changes(changes), fire=fire, fire_basis=fire_basis, fire_options=reading
-            )
-        )
+        found = check_study(given.load())
     warn(found["warnings"])
     show_json(found) if as_json else summaries.show_study(found)
 
 
-@with_fire_options
+@with_groups
 def analyse(
-    study: options.StudyFile,
-    changes: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="KEY=VALUE", help="Set a variable, or change a key; may be repeated."),
-    ] = None,
-    fire: options.Fire = None,
-    fire_basis: options.FireBasis = None,
-    reference: options.Reference = False,
-    run: Annotated[Path | None, typer.Option(metavar="DIR", help="The run that holds --sample.")] = None,
-    sample: Annotated[
-        str | None, typer.Option(metavar="N", help="Repeat this sample of --run, or its design_point.")
-    ] = None,
-    script: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the analysis as an OpenSeesPy script.")
-    ] = None,
-    as_json: Json = False,
     *,
-    reading: FireOptions,
+    reference: Reference = False,
+    run: Annotated[Path | None, option("DIR", "The run that holds --sample.")] = None,
+    sample: Annotated[str | None, option("N", "Repeat this sample of --run, or its design_point.")] = None,
+    script: Annotated[Path | None, option("FILE", "Write the analysis as an OpenSeesPy script.")] = None,
+    as_json: Json = False,
+    given: StudyOptions,
 ) -> None:
-    """Analyse the structure once, by default at the variables' means."""
+    """Analyse the structure once, by default at the variables' means.
+
+    --set VARIABLE=VALUE gives a variable another value.
+    """
     from framerel.cli.progress import showing_life
 
-    keys = assignments(changes)
-    values = {key: keys.pop(key) for key, value in dict(keys).items() if options.is_variable(key, value)}
-    loaded = framerel.load_study(
-        study, changes=keys, fire=fire, fire_basis=fire_basis, fire_options=reading, reference=reference
-    )
+    keys = assignments(given.changes)
+    values = {key: keys.pop(key) for key, value in dict(keys).items() if is_variable(key, value)}
+    study = given.load(keys, reference=reference)
     with showing_life("analysing") as progress:
-        found = framerel.analyse(loaded, values, run=run, sample=sample, script=script, progress=progress)
+        found = framerel.analyse(study, values, run=run, sample=sample, script=script, progress=progress)
     warn(found["warnings"])
     show_json(found) if as_json else summaries.show_analysis(found)
     if found["status"] == "unresolved":
         raise typer.Exit(NO_ANSWER)
 
 
-@with_fire_options
+@with_groups
 def run(
-    study: options.StudyFile,
+    *,
     method: Annotated[
         str | None,
-        typer.Option(
-            metavar="NAMES", help="With commas: form, sorm, mcs, importance, subset, surrogate, auto, system."
-        ),
+        option("NAMES", "With commas: form, sorm, mcs, importance, subset, surrogate, auto, system."),
     ] = None,
-    changes: options.Changes = None,
-    samples: options.Samples = None,
-    time: options.Time = None,
-    times: Annotated[str | None, typer.Option(metavar="MINUTES,...", help="More time demands.")] = None,
-    fire: options.Fire = None,
-    fire_basis: options.FireBasis = None,
-    reference: options.Reference = False,
-    seed: options.Seed = None,
+    times: Annotated[str | None, option("MINUTES,...", "More time demands.")] = None,
     sobol: Annotated[
-        int | None, typer.Option(metavar="N", help="Also compute Sobol indices, with N samples a variable.")
+        int | None, option("N", "Also compute Sobol indices, with N samples a variable.")
     ] = None,
-    jobs: options.Jobs = None,
-    scheduler: options.Scheduler = None,
-    out: options.Out = None,
+    reference: Reference = False,
+    running: RunOptions,
     as_json: Json = False,
-    *,
-    reading: FireOptions,
+    given: StudyOptions,
 ) -> None:
     """Compute the probability of failure. A broken run goes on from where it stopped."""
     from framerel.cli.progress import showing_progress
     from framerel.report.verdict import judge
 
-    loaded = framerel.load_study(
-        study,
-        changes=key_changes(changes),
-        fire=fire,
-        fire_basis=fire_basis,
-        fire_options=reading,
-        reference=reference,
-    )
-    warn(loaded.warnings)
+    study = given.load(reference=reference)
+    warn(study.warnings)
+    arguments, times_min = running.arguments(given.study.stem), numbers("--times", times)
     with showing_progress() as progress:
-        results = framerel.run(
-            loaded,
-            methods=method,
-            samples=samples,
-            time_min=options.time_demand(time),
-            times_min=options.numbers("--times", times),
-            seed=seed,
-            sobol_samples=sobol,
-            jobs=jobs,
-            scheduler=scheduler,
-            out=out or Path("runs", study.stem),
-            progress=progress,
-        )
+        arguments["progress"] = progress
+        results = framerel.run(study, methods=method, times_min=times_min, sobol_samples=sobol, **arguments)
     summary = results.summary
-    warn(warning for warning in judge(summary).warnings if warning not in loaded.warnings)
+    warn(warning for warning in judge(summary).warnings if warning not in study.warnings)
     show_json(summary) if as_json else summaries.show_run(summary)
     if foreign := summary["provenance"]["evaluations"]["of_other_models"]:
         note(f"The folder holds {foreign} evaluations of another model or version, kept but not used.")

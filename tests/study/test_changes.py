@@ -9,7 +9,7 @@ from scipy.special import ndtr
 from support import MODELS, shipped
 
 import framerel
-from framerel.cli.studies import assignments, key_changes
+from framerel.cli.options import assignments, key_changes
 from framerel.report.published import published
 from framerel.runs.batches import Batch
 from framerel.runs.evaluations import Evaluation
