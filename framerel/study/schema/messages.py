@@ -1,7 +1,12 @@
 """Puts pydantic's findings in the user's terms: the place, the cause and the mend."""
 
+import ast
 import difflib
+import functools
+import inspect
+import itertools
 import json
+import re
 import typing
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
@@ -72,10 +77,11 @@ def _explained(fault: Mapping[str, Any], table: type[BaseModel], beside: Collect
     location = [part for part in fault["loc"] if part != "[key]"]
     place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location).lstrip(".")
     if fault["type"] == "extra_forbidden":
-        known = [*_keys(table, location[:-1]), *(beside if len(location) == 1 else ())]
+        own = (key for each in _tables_at(table, location[:-1]) for key in _fields(each))
+        known = [*dict.fromkeys(own), *(beside if len(location) == 1 else ())]
         return sentence(f"{place} is not a known key; {suggestion(str(location[-1]), known)}")
     if fault["type"] == "missing":
-        return f"{place} is missing; add it."
+        return f"{place} is missing; add it{_hint(table, location)}."
     template = _RULES.get(fault["type"])
     rule = template.format(**fault.get("ctx", {})) if template else fault["msg"]
     given = fault["input"]
@@ -99,13 +105,56 @@ def tables_in(annotation: Any) -> Iterator[type[BaseModel]]:
         yield from tables_in(argument)
 
 
-def _keys(table: type[BaseModel], location: Sequence[str | int]) -> list[str]:
-    """Return the keys of the table at `location`."""
-    fields = {field.alias or name: field for name, field in table.model_fields.items()}
+def choices(annotation: Any) -> list[Any]:
+    """Return the values that a field's type lists."""
+    if typing.get_origin(annotation) is typing.Literal:
+        return list(typing.get_args(annotation))
+    return [choice for argument in typing.get_args(annotation) for choice in choices(argument)]
+
+
+@functools.cache
+def meanings(table: type[BaseModel]) -> dict[str, str]:
+    """Return the docstring below each key. Pydantic can read them too, but would do so at every start."""
+    found = {}
+    for each in reversed(table.__mro__):
+        if issubclass(each, BaseModel) and each is not BaseModel:
+            definition = ast.parse(inspect.getsource(each)).body[0]
+            assert isinstance(definition, ast.ClassDef)
+            for key, below in itertools.pairwise(definition.body):
+                if isinstance(key, ast.AnnAssign) and isinstance(below, ast.Expr):
+                    found[ast.unparse(key.target)] = inspect.cleandoc(ast.literal_eval(below.value))
+    return found
+
+
+def _hint(table: type[BaseModel], location: Sequence[str | int]) -> str:
+    """Return, in brackets, the first sentence of a key's meaning and the values that it may have."""
+    holder = next((each for each in _tables_at(table, location[:-1]) if location[-1] in _fields(each)), None)
+    if holder is None:
+        return ""
+    name = _fields(holder)[str(location[-1])]
+    try:
+        meaning = " ".join(meanings(holder).get(name, "").replace("`", "").split())
+    except OSError:  # installed without its source
+        meaning = ""
+    meaning = re.split(r"\.(?: |$)", meaning)[0]
+    meaning = meaning[0].lower() + meaning[1:] if re.match(r"[A-Z][a-z ]", meaning) else meaning
+    values = " or ".join(json.dumps(each) for each in choices(holder.model_fields[name].annotation))
+    return f" ({hint})" if (hint := ": ".join(filter(None, [meaning, values]))) else ""
+
+
+def _fields(table: type[BaseModel]) -> dict[str, str]:
+    """Return the name of each field, by its key in a study file."""
+    return {field.alias or name: name for name, field in table.model_fields.items()}
+
+
+def _tables_at(table: type[BaseModel], location: Sequence[str | int]) -> Iterator[type[BaseModel]]:
+    """Yield the tables that may stand at `location`."""
     if not location:
-        return list(fields)
-    if location[0] not in fields:
-        return _keys(table, location[1:])
-    annotation = fields[str(location[0])].annotation
-    rest = location[2:] if typing.get_origin(annotation) is dict else location[1:]
-    return list(dict.fromkeys(key for inner in tables_in(annotation) for key in _keys(inner, rest)))
+        yield table
+    elif (name := _fields(table).get(str(location[0]))) is None:  # a place in a list
+        yield from _tables_at(table, location[1:])
+    else:
+        annotation = table.model_fields[name].annotation
+        rest = location[2:] if typing.get_origin(annotation) is dict else location[1:]
+        for inner in tables_in(annotation):
+            yield from _tables_at(inner, rest)
