@@ -15,7 +15,7 @@ from framerel.design.screened import in_a_furnace, screened
 from framerel.execution import Evaluator
 from framerel.execution.progress import Progress
 from framerel.limit_states.case import Outcome, values_of
-from framerel.reliability.form import FormResult, doubts
+from framerel.reliability.form import WIDE_PROBES, FormResult, doubts
 from framerel.reliability.form_warnings import CURVED, RIVALS
 from framerel.reliability.results import Estimate, Result, beta_bounds
 from framerel.reliability.sampling import McsResult
@@ -167,7 +167,8 @@ class Assessor:
         count = self.samples(study) if method in ("mcs", "importance") else None
         settings = replace(plan.settings(), samples=count, target_cov=None, seed=plan.seed + attempt)
         label = f"{label}: sampling"
-        self.stage(label, self._expected_sample(study))
+        probes = WIDE_PROBES * (method == "importance")
+        self.stage(label, self._expected_sample(study) + probes)
         sampled: Result | None = None
         outcomes: Sequence[Outcome] = ()
         if count and self._screens(study):
@@ -175,7 +176,7 @@ class Assessor:
         elif method == "mcs" and self.in_process(study) and study.cut_short == FURNACE_GOES_ON:
             sampled, outcomes = in_a_furnace(limit_state, settings)
         if sampled is None:
-            self.stage(label, count or _SAMPLES)
+            self.stage(label, (count or _SAMPLES) + probes)
             sampled = limit_state.solve(
                 method, plan.demand, settings, {} if form is _NO_FORM else {"form": form}
             )

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from framerel.arrays import FloatArray
 from framerel.design.assessor import TO_TWO_DIGITS, Assessor, Target, expected_form
@@ -24,6 +25,7 @@ from framerel.design.without_slopes import failure_direction
 from framerel.errors import InputError
 from framerel.limit_states.case import Outcome, values_of
 from framerel.reliability.form import FormResult
+from framerel.reliability.settings import Settings
 from framerel.runs.curves import beta_of
 from framerel.runs.evaluations import evaluate_sample
 from framerel.study.study import Study
@@ -34,6 +36,7 @@ _ROUGH_STEPS, _ROUGH_SHORTFALL = STEPS[:2], 0.3  # of a design that line samplin
 _ROUGH_FORM = {"tolerance": 0.02, "direction_tolerance": 0.15}
 _QUICK_FORM = _ROUGH_FORM | {"design_points": 1}
 _ROUGH_BUDGET = 12  # analyses for each variable, and for five more, to find what the design points missed
+_RIVAL = 0.5  # in beta: a design point this far beyond the aim still turns the lines towards it
 _SAME_DIRECTION = 0.99  # the cosine between two design points of one failure mode
 
 
@@ -146,6 +149,9 @@ class _Search:
             self._keep_directions(self._form(self.last, _QUICK_FORM)[2], math.inf)
             if self.directions and (near := self._least(aim, STEPS)) is not None and near.any():
                 self._keep_directions(self._form(near, _QUICK_FORM)[2], aim)
+        elif not self.directions and rough:
+            # From the medians, FORM would first find the failure at 20 °C, which no thickness changes.
+            self._keep_directions(self._form(self.last, _QUICK_FORM, self._hot_point(aim))[2], math.inf)
         for start in (self.last, self.thinnest, self.thickest):
             if not self.directions:
                 self._keep_directions(self._form(start, _ROUGH_FORM if rough else {})[2], math.inf)
@@ -155,8 +161,9 @@ class _Search:
         looser = _ROUGH_FORM | {"budget": budget} if rough and self.directions else {}
         for turn in range(_ROUNDS):
             best = self._least(aim, steps[bool(turn) :])
-            thickness, study, form = self._form(self.thickest if best is None else best, looser)
-            beta, known = beta_of(form), self._keep_directions(form, aim)
+            design = self.thickest if best is None else best
+            thickness, study, form = self._form(design, looser, self._worst(aim, design) if looser else ())
+            beta, known = beta_of(form), self._keep_directions(form, aim + _RIVAL * rough)
             if best is None and beta < aim:
                 state = "unreachable"
             elif best is not None and beta >= aim - shortfall:
@@ -181,9 +188,7 @@ class _Search:
         if best is not None and aim > 0:
             # The search has looked for other ways of failing, and so will the confirming sample.
             self._stage("FORM", 0)
-            points = aim * np.array(self.directions)
-            near = points[self._margins(points, design).argmin()]
-            form = self.assessor.form(study, near, design_points=1, **TO_TWO_DIGITS)
+            form = self.assessor.form(study, self._worst(aim, design), design_points=1, **TO_TWO_DIGITS)
         return Proposal(self._state(best), thickness, study, self.sharing.beta(design), form)
 
     def _least(self, aim: float, steps: tuple[float, ...]) -> FloatArray | None:
@@ -193,6 +198,17 @@ class _Search:
         if (best := descent.least(self.last, steps)) is not None:
             self.last = best
         return best
+
+    def _worst(self, aim: float, design: FloatArray) -> FloatArray:
+        """Return the known design point at which this design is nearest to failure."""
+        points = aim * np.array(self.directions)
+        return points[self._margins(points, design).argmin()]
+
+    def _hot_point(self, aim: float) -> FloatArray:
+        """Return the standard normal point, `aim` from the origin, at which the steel is hottest."""
+        study = self.layers.study
+        settings = self.assessor.limit_state(study).with_hot_side(Settings(), self.margin.time)
+        return aim * settings.hot_direction(study.space.names)
 
     def _left(self) -> int:
         """Return about how many evaluations the search has left before line sampling has started."""
@@ -231,12 +247,12 @@ class _Search:
         return [min(layer.rounded(mm), layer.thickest) for layer, mm in pairs]
 
     def _form(
-        self, by_group: FloatArray, looser: Mapping[str, float]
+        self, by_group: FloatArray, looser: Mapping[str, float], near: ArrayLike = ()
     ) -> tuple[list[float], Study, FormResult]:
         thickness = self._rounded(by_group)
         study = self.layers.checked(thickness)
         self._stage("FORM", self._left())
-        return thickness, study, self.assessor.form(study, **looser)
+        return thickness, study, self.assessor.form(study, near, **looser)
 
     def _keep_directions(self, form: FormResult, aim: float) -> bool:
         """Keep FORM's design points, and return whether the nearest was known."""

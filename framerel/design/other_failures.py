@@ -30,8 +30,10 @@ def with_other_failures(
     header, sampled, pilot = study.header, found["sampling"], _pilot(assessor, study)
     own = own_goal(header, goal.given, total=goal.total)
     least = (sampled["ci95"] or [1.0])[0]
-    resistance = pilot.values if assessment.resistance is None else assessment.resistance
-    rest = beside_the_demand(pilot, header.reliability.demand, resistance, least, own)
+    if (resistance := assessment.resistance) is None:
+        assessor.stage("pilot sample", pilot.size)
+        resistance = pilot.values
+    rest = beside_the_demand(pilot, header.reliability.demand, resistance, least, own, own_only=True)
     if (pf := rest["before_heating"]["pf"]) is not None:
         sampled["pf_before_heating"] = pf
     for each in (sampled, rest["whole_fire"] or {}):

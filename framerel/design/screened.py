@@ -8,7 +8,7 @@ import numpy as np
 
 from framerel.arrays import FloatArray
 from framerel.limit_states.case import Outcome, values_of
-from framerel.reliability.form import FormResult, all_design_points
+from framerel.reliability.form import WIDE_PROBES, FormResult, all_design_points
 from framerel.reliability.form_warnings import CUT_SHORT
 from framerel.reliability.methods import run_method
 from framerel.reliability.mixture import about_points, guarded, widened
@@ -20,7 +20,6 @@ from framerel.runs.evaluations import time_margin
 from framerel.runs.limit_state import LimitState
 
 _WIDER_LOOK = 20  # evaluations for each variable, and for five more, beside FORM's wide probes
-_PROBES = 150
 
 
 def screened(
@@ -38,7 +37,7 @@ def screened(
             return None, ()
         points = np.array([point.u for point in form.design_points])
         if settings.design_points > 1:
-            wider = replace(settings, budget=_PROBES + _WIDER_LOOK * (len(space) + 5))
+            wider = replace(settings, budget=WIDE_PROBES + _WIDER_LOOK * (len(space) + 5))
             points = all_design_points(margin, space, limit_state.with_hot_side(wider, demand), form)[0]
         mixture = guarded(about_points(points), abs(form.beta or 0.0))
         found = screened_sampling(margin, margin, space, count, seed, mixture, announce)
