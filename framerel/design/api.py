@@ -3,7 +3,10 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, Unpack
+
+from scipy.special import ndtr, ndtri
 
 from framerel.design.assessor import Assessor, Target
 from framerel.design.comparison import compare_variants
@@ -12,9 +15,11 @@ from framerel.design.other_failures import with_other_failures
 from framerel.design.parameter import search_range, solve
 from framerel.design.prescriptive import combinations, prescribe
 from framerel.design.protection_layers import ProtectionLayers, joint_warnings, layers_of
+from framerel.design.scenarios import compartments_of
 from framerel.design.tasks import (
     Options,
     distinct_values,
+    one_copy,
     prepared,
     require_one_structure,
     require_plan,
@@ -37,6 +42,7 @@ from framerel.study.schema.header import ReliabilityTable
 from framerel.study.study import GivenStudy, Study, loaded, naming, validate
 
 _AS_GIVEN = "as given"
+_LARGEST_PF = 0.1  # that a user might give in place of a beta
 _BY_THE_CODE = (
     "A rating rests on critical temperatures, where a member first fails a check, so analysis.failure = "
     '"collapse" has no part in this design. Give --target to design against collapse.'
@@ -93,7 +99,7 @@ def reliability_design(
         if target is None
         else validate(ReliabilityTable, as_tables({"target": target}))
     )
-    goal = Target(plan.target, total)
+    goal, doubts = Target(plan.target, total), _like_a_probability(plan.target)
     if parameter is not None:
         ends = search_range(base, parameter, between)
 
@@ -101,15 +107,14 @@ def reliability_design(
             found = solve(assessor, base, parameter, ends, goal)
             return {"status": found["status"], "warnings": found.pop("warnings"), "reliability": found}
 
-        return run_task("parameter", base, options, work)
+        return run_task("parameter", base, options, work, doubts)
     if between is not None:
         raise InputError("--between is the range of a parameter; name one with --solve.")
     with naming(base.name):
         layers = layers_of(base)
         require_fixed_thickness(layers)
-    return run_task(
-        "least_protection", base, options, lambda assessor: _least_beside_prescriptive(assessor, layers, goal)
-    )
+    least = partial(_least_beside_prescriptive, layers=layers, goal=goal)
+    return run_task("least_protection", base, options, least, doubts)
 
 
 def sweep(
@@ -147,15 +152,23 @@ def compare(
     return _compared("comparison", base, studies, options, {"changes": changes})
 
 
+def _like_a_probability(target: str | float) -> list[str]:
+    """Warn of a target that was probably meant as a pf. As a beta, it lets half the samples fail."""
+    if isinstance(target, str) or not 0 < target <= _LARGEST_PF:
+        return []
+    return [
+        f"The target {target:g} is taken as a β, which allows a pf of {ndtr(-target):.2f}. For a pf of "
+        f"{target:g}, give the target {-ndtri(target):.2f}."
+    ]
+
+
 def _compared(
     task: str, base: Study, studies: Mapping[str, Study], options: Options, extras: Mapping[str, Any]
 ) -> DesignResults:
-    first, warnings = next(iter(studies.values())), []
+    first, warnings = next(iter(studies.values())), one_copy(studies.values())
     for name, study in studies.items():
         require_plan(study)
         warnings += [f"{name}: {warning}" for warning in study.warnings if warning not in base.warnings]
-        if study.header.system.copies > 1:
-            warnings.append("The probabilities are those of one structure, not of all system.copies.")
         if study.header.reliability.time_min != first.header.reliability.time_min and task != "sweep":
             warnings.append(f"{name} has another time demand; give --time to use one for all.")
         if failure_of(study) != failure_of(base):
@@ -213,4 +226,9 @@ def _layers_summary(layers: ProtectionLayers, warnings: Sequence[str]) -> dict[s
         }
         for layer in layers.each
     }
-    return {"members": members, "warnings": [*joint_warnings(layers), *warnings]}
+    every, burning = compartments_of(layers.study)
+    return {
+        "members": members,
+        "other_compartments": len(every) - len(burning),
+        "warnings": [*joint_warnings(layers), *warnings],
+    }

@@ -191,12 +191,13 @@ def _about_failure(curve: ThicknessCurve, number: int, mm: float) -> ThicknessCu
 
 
 def _flat_range(best: Row, rows: Sequence[Row]) -> list[float]:
-    """Return the ends of the run of thicknesses about the best that cost little more."""
-    for close, run in itertools.groupby(rows, lambda row: row["total"] <= (1 + FLAT) * best["total"]):
-        thickness = [row["thickness_mm"] for row in run]
-        if close and best["thickness_mm"] in thickness:
-            break
-    return [thickness[0], thickness[-1]]
+    """Return the thinnest and the thickest layer that cost little more than the best.
+
+    A sample's curve is jagged, so some between them may not. Bare steel counts only if it is the best.
+    """
+    layers = [row for row in rows if row["thickness_mm"] or row is best]
+    close = [row["thickness_mm"] for row in layers if row["total"] <= (1 + FLAT) * best["total"]]
+    return [close[0], close[-1]]
 
 
 def _judged(

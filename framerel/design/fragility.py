@@ -11,7 +11,7 @@ import numpy as np
 from framerel.arrays import FloatArray
 from framerel.design.assessor import Assessor, sample_size, share_failing_cold
 from framerel.design.comparison import common_numbers
-from framerel.design.variants import at_first_check, current_value, failure_of, with_value
+from framerel.design.variants import at_first_check, current_value, failure_of, require_whole_key, with_value
 from framerel.errors import InputError
 from framerel.limit_states.case import Outcome, values_of
 from framerel.reliability.distributions import FileChoice
@@ -74,6 +74,7 @@ def variable_for(study: Study, name: str) -> str | None:
         return name
     keys = parse_key(name)
     with naming(study.name):
+        require_whole_key(study, name)
         if len(keys) == 1:  # a study's own keys are all inside tables
             require_name("--variable", name, study.variables, "variable, and a key is written TABLE.KEY")
         if keys[0] == "variables" and len(keys) == 2:
@@ -169,7 +170,7 @@ def _curve(assessor: Assessor, name: str, levels: Sequence[Level], count: int) -
         study, limit_state = level.study, level.limit_state(assessor)
         demand, more, notes = study.header.reliability.demand, {}, list(study.warnings)
         if study.in_fire:
-            outcomes = limit_state.resistances(level.points(u))
+            outcomes = _until_demand(assessor, limit_state, level.points(u))
             resistance = values_of(outcomes)
             margins.append(resistance - demand)
             more = {"pf_before_heating": share_failing_cold(resistance)}
@@ -185,6 +186,21 @@ def _curve(assessor: Assessor, name: str, levels: Sequence[Level], count: int) -
     ]
     fit = fit_fragility(np.array([level.value for level in levels]), np.array(margins))
     return {"points": points, "fit": plain(fit), "warnings": warnings}
+
+
+def _until_demand(assessor: Assessor, limit_state: LimitState, points: FloatArray) -> Sequence[Outcome]:
+    """Return each sample's t_R. A frame is followed to collapse only if it fails a check by the time demand.
+
+    The others keep the time of their first failed check, which the other curve needs anyway.
+    """
+    if not limit_state.may_jump:
+        return limit_state.resistances(points)
+    study = limit_state.study
+    outcomes = list(assessor.limit_state(at_first_check(study)).resistances(points))
+    if len(rows := np.flatnonzero(~(values_of(outcomes) > study.header.reliability.demand))):
+        for row, outcome in zip(rows.tolist(), limit_state.resistances(points[rows]), strict=True):
+            outcomes[row] = outcome
+    return outcomes
 
 
 def _doubts(level: Level, outcomes: Sequence[Outcome]) -> list[str]:

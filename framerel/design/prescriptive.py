@@ -35,8 +35,11 @@ def combinations(study: Study) -> tuple[Combinations, list[str]]:
     given = (model.critical.characteristic if isinstance(model, MemberStudy) else {}) | options.characteristic
     for name in given:
         require_name("a name in design.characteristic", name, study.means, "variable")
+    # ISO 834 takes the place of the study's fire, and of its variables.
+    acting = study.named_in({key: table for key, table in study.body.items() if key != "fire"})
+    idle = set(study.named_in(study.body.get("fire", {}))) - set(acting)
     # A factor whose mean is 1 is taken as 1, as every partial factor is in fire.
-    missing = [name for name in variables if name not in given and abs(study.means[name] - 1) > 1e-9]
+    missing = [n for n in variables if n not in {*given, *idle} and abs(study.means[n] - 1) > 1e-9]
     if missing and not given:
         raise InputError(
             "prescriptive design needs characteristic values; add a [design] table with characteristic = "

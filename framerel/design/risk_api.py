@@ -12,6 +12,7 @@ from framerel.design.scenarios import Scenario, scenarios_of
 from framerel.design.tasks import (
     Options,
     distinct_values,
+    one_copy,
     prepared,
     require_one_structure,
     require_plan,
@@ -20,8 +21,6 @@ from framerel.design.tasks import (
 from framerel.report.design.results import DesignResults
 from framerel.runs.plan import for_demand
 from framerel.study.study import GivenStudy, Study
-
-_ONE_COPY = "The probabilities are those of one structure, not of all system.copies."
 
 
 def fragility(
@@ -36,9 +35,9 @@ def fragility(
     curves = curves_of(levels_of(base, variable, distinct_values("a fragility curve", values)))
 
     def work(assessor: Assessor) -> dict[str, Any]:
-        return _warned(fragility_curves(assessor, variable, curves), _copies([base]))
+        return fragility_curves(assessor, variable, curves)
 
-    return run_task("fragility", base, options, work)
+    return run_task("fragility", base, options, work, one_copy([base]))
 
 
 def annual_risk(
@@ -52,10 +51,9 @@ def annual_risk(
     scenarios, warnings = _scenarios(base, each_compartment)
 
     def work(assessor: Assessor) -> dict[str, Any]:
-        found = annual_risk_of(assessor, base, scenarios) | {"each_compartment": each_compartment}
-        return _warned(found, [*warnings, *_copies([each.study for each in scenarios])])
+        return annual_risk_of(assessor, base, scenarios) | {"each_compartment": each_compartment}
 
-    return run_task("annual_risk", base, options, work)
+    return run_task("annual_risk", base, options, work, warnings + one_copy(each.study for each in scenarios))
 
 
 def cost_design(
@@ -71,9 +69,9 @@ def cost_design(
     costing = costing_of(base, scenarios)
 
     def work(assessor: Assessor) -> dict[str, Any]:
-        return _warned(least_cost(assessor, costing) | {"each_compartment": each_compartment}, warnings)
+        return least_cost(assessor, costing) | {"each_compartment": each_compartment}
 
-    return run_task("least_cost", base, options, work)
+    return run_task("least_cost", base, options, work, warnings)
 
 
 def _scenarios(study: Study, each_compartment: bool) -> tuple[list[Scenario], list[str]]:
@@ -82,11 +80,3 @@ def _scenarios(study: Study, each_compartment: bool) -> tuple[list[Scenario], li
     for each in found:
         require_plan(each.study)
     return found, warnings
-
-
-def _copies(studies: Sequence[Study]) -> list[str]:
-    return [_ONE_COPY] * any(study.header.system.copies > 1 for study in studies)
-
-
-def _warned(found: dict[str, Any], warnings: Sequence[str]) -> dict[str, Any]:
-    return found | {"warnings": [*warnings, *found["warnings"]]}

@@ -69,9 +69,11 @@ def _weights(study: Study, sharing: Mapping[str, ScenarioTable]) -> dict[str, fl
     if not sharing:
         return {}
     if study.header.flashover is None:
-        first = next(iter(sharing))
-        mend = f", or scenarios.{first}.frequency_per_year" if study.header.scenarios else ""
-        raise InputError(f"nothing says how often the fire happens; add a [flashover] table{mend}.")
+        name = next(iter(sharing)) if study.header.scenarios else "NAME"
+        raise InputError(
+            "nothing says how often the fire happens; add a [flashover] table, or "
+            f"scenarios.{name}.frequency_per_year."
+        )
     if len(sharing) > 1 and (lacking := [name for name, table in sharing.items() if table.weight is None]):
         raise InputError(
             f"scenarios.{lacking[0]} takes all the fires of [flashover], and so would count those of "
@@ -110,15 +112,15 @@ def _require_alike(study: Study, name: str, own: Study) -> None:
         )
 
 
-def _compartments(study: Study) -> tuple[tuple[Compartment, ...], tuple[Compartment, ...]]:
+def compartments_of(study: Study) -> tuple[tuple[Compartment, ...], tuple[Compartment, ...]]:
     """Return all the compartments of a [building], and those that burn."""
     building = getattr(study.model(), "building", None) if study.in_fire else None
     return (building.all_compartments(), building.burning()) if building else ((), ())
 
 
 def _unseen_compartments(study: Study, scenarios: list[Scenario]) -> list[str]:
-    burnt = {each.name for scenario in scenarios for each in _compartments(scenario.study)[1]}
-    every = _compartments(study)[0]
+    burnt = {each.name for scenario in scenarios for each in compartments_of(scenario.study)[1]}
+    every = compartments_of(study)[0]
     if not (unseen := [each for each in every if each.name not in burnt]):
         return []
     return [
@@ -128,7 +130,7 @@ def _unseen_compartments(study: Study, scenarios: list[Scenario]) -> list[str]:
 
 
 def _spread(study: Study) -> list[str]:
-    count = len(_compartments(study)[1])
+    count = len(compartments_of(study)[1])
     return [
         f"The study's fire fills {count} compartments, but here each burns alone, which may be milder. If "
         "fire spreads between bays, join them in building.compartments."
@@ -137,10 +139,10 @@ def _spread(study: Study) -> list[str]:
 
 def _in_each_compartment(study: Study, scenario: Scenario, named: bool) -> Iterator[Scenario]:
     """Yield the scenario in every compartment, with a frequency in proportion to the floor area."""
-    every, burning = _compartments(scenario.study)
+    every, burning = compartments_of(scenario.study)
     if not every:
         raise InputError("--each-compartment needs a [building] table; list other fires as [scenarios.NAME].")
-    if [each.name for each in burning] != [each.name for each in _compartments(study)[1]]:
+    if [each.name for each in burning] != [each.name for each in compartments_of(study)[1]]:
         raise InputError(
             f"scenarios.{scenario.name} chooses its own compartment, so --each-compartment would count it "
             "twice; drop one of them."

@@ -1,7 +1,7 @@
 """What every design task does before and after its own work."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from time import perf_counter
 from typing import Any, TypedDict
@@ -23,6 +23,7 @@ from framerel.study.study import GivenStudy, Location, Study, loaded
 
 _MAX_VALUES = 200
 _SIZING = ("prescriptive", "least_protection", "least_cost")
+_ONE_COPY = "The probabilities are those of one structure, not of all system.copies."
 _UNUSED_PRODUCT = "Nothing uses protection."
 
 
@@ -56,6 +57,11 @@ def require_one_structure(study: Study) -> None:
         )
 
 
+def one_copy(studies: Iterable[Study]) -> list[str]:
+    """Warn that system.copies has no part in a task."""
+    return [_ONE_COPY] * any(study.header.system.copies > 1 for study in studies)
+
+
 def require_plan(study: Study) -> None:
     check_plan(study, study.header.reliability.model_copy(update={"sobol_samples": None}))
 
@@ -72,8 +78,13 @@ def prepared(study: GivenStudy, options: Options) -> Study:
 
 
 def run_task(
-    task: str, study: Study, options: Options, work: Callable[[Assessor], dict[str, Any]]
+    task: str,
+    study: Study,
+    options: Options,
+    work: Callable[[Assessor], dict[str, Any]],
+    warnings: Sequence[str] = (),
 ) -> DesignResults:
+    """Do the `work`, which returns the summary's own keys, and save it. `warnings` are known beforehand."""
     started, progress = perf_counter(), options.get("progress") or Progress()
     folder = None if (out := options.get("out")) is None else Path(out)
     if folder:
@@ -83,7 +94,7 @@ def run_task(
     with open_evaluator(study, progress, options.get("jobs"), options.get("scheduler"), folder) as evaluator:
         found, plan = work(Assessor(evaluator, progress)), study.header.reliability
         more = [each for each in found["warnings"] if not each.endswith(study.warnings)]
-        found["warnings"] = list(dict.fromkeys([*study.warnings, *more]))
+        found["warnings"] = list(dict.fromkeys([*study.warnings, *warnings, *more]))
         if task in _SIZING:  # a product that no member has yet is there to be sized
             found["warnings"] = [each for each in found["warnings"] if not each.startswith(_UNUSED_PRODUCT)]
         found["provenance"] = study_provenance(study) | {

@@ -53,19 +53,26 @@ class ThicknessCurve:
             settled = 0.0 if other <= mm else 1.0
             fate[known == settled] = settled
         if (open_ := np.isnan(fate)).any():
-            study = self.coated(mm)
-            resistance = values_of(self.assessor.limit_state(study).resistances(self.points[open_]))
-            fate[open_] = np.where(
-                np.isnan(resistance), math.nan, resistance <= study.header.reliability.demand
-            )
+            margin = self._margins(mm, self.points[open_])
+            fate[open_] = np.where(np.isnan(margin), math.nan, margin <= 0)
         self.fates[mm] = fate
+
+    def _margins(self, mm: float, points: FloatArray) -> FloatArray:
+        limit_state = self.assessor.limit_state(self.coated(mm))
+        demand = limit_state.study.header.reliability.demand
+        if limit_state.may_jump:  # t_R would follow every sample to its collapse, however late
+            return limit_state.ranking(demand)(points)
+        resistance = values_of(limit_state.resistances(points))
+        return np.where(np.isnan(resistance), math.nan, resistance > demand)
 
     def estimate(self, mm: float) -> dict[str, Any]:
         """Return pf with unresolved samples as failures, and an interval that counts them both ways."""
         fate, count = self.fates[mm], len(self.weight)
         fewest, most = self.weight * (fate == 1), self.weight * (fate != 0)
+        if (standing := self.weight * (fate == 0)).var() < most.var():  # most fail, so the rest tell more
+            fewest, most = 1 - self.weight * (fate != 1), 1 - standing
         unseen = UNSEEN * (self._usual_weight(mm) / count) ** 2
-        low, high = (min(float(terms.mean()), 1.0) for terms in (fewest, most))
+        low, high = (float(np.clip(terms.mean(), 0, 1)) for terms in (fewest, most))
         down, up = (Z95 * math.sqrt(float(terms.var()) / count + unseen) for terms in (fewest, most))
         interval = max(low - down, 0.0), min(high + up, 1.0)
         return {"status": "converged", "pf": high, "pf_bounds": (low, high), "ci95": interval}

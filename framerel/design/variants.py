@@ -46,6 +46,7 @@ def current_value(study: Study, key: str) -> float | None:
     with naming(study.name):
         if key in study.header.variables:
             raise InputError(f"{key} is a random variable; vary variables.{key}.mean, or its cov.")
+        require_whole_key(study, key)
         holder = holder_of(changed(study.data, {}), keys)
         value = holder.get(keys[-1]) if isinstance(holder, dict) else holder[keys[-1]]
         if isinstance(value, str) and (named := study.named_in(value)):
@@ -60,6 +61,15 @@ def current_value(study: Study, key: str) -> float | None:
         if not isinstance(value, int | float | None):
             raise InputError(f"{key} holds no single number; name one, such as {key}[1] of a list.")
     return value
+
+
+def require_whole_key(study: Study, key: str) -> None:
+    """Refuse the end of one of the study's keys, such as `thickness_mm`, and name the whole of it."""
+    every = [".".join(map(str, keys)) for keys in leaves((), study.data)]
+    if parse_key(key)[0] not in study.data and (
+        whole := [each for each in every if each.endswith(f".{key}")]
+    ):
+        raise InputError(f"{key} is not a whole key; write {' or '.join(whole[:3])}.")
 
 
 def with_value(study: Study, key: str, value: float) -> Study:

@@ -49,6 +49,7 @@ def test_a_fragility_has_both_curves():
     assert curves == {"collapse": [0, 0, 1], "first_check": [0, 1, 1]}
     assert found["points"] == found["curves"]["collapse"]["points"]
     assert "probability of collapse" in found["verdict"]["headline"]
+    assert found["provenance"]["evaluations"]["computed"] == 3 + 2  # no check fails at 0.9
 
 
 @pytest.mark.parametrize("parameter", [None, "protection.paint.thickness_mm"])
@@ -63,3 +64,22 @@ def test_a_beam_is_painted_for_its_probability_of_collapse(parameter):
     assert found["status"] == "found"
     assert math.log(k_y / 0.4) / SIGMA == pytest.approx(0.0, abs=0.5)  # 0.01 mm is worth 0.25
     assert summary["verdict"]["criterion"].startswith("Failure is collapse")
+
+
+def test_risk_and_cost_count_collapse_and_not_the_first_check():
+    """The propped cantilever fails its first check cold, and collapses where k_y is 8 / 11.66 of its load."""
+    given = {
+        "scenarios.fire.frequency_per_year": 1e-3,
+        "cost": {"per_litre": 10, "loss": 1e6, "discount_rate": 0},
+        "design.thickness_range_mm": [0.45, 0.53],
+        "variables.Q.cov": 1e-4,
+        "variables.Q.mean": 1.15,
+        "factors.resistance": 0.5,
+    }
+    study = beam(0.5, ("fixed", "roller"), given)
+    found = framerel.cost_design(study, samples=1, jobs=1).summary
+    history = trace(layers_of(beam(0.01)).checked([found["cost"]["thickness_mm"]]), {"Q": 1.0})
+    hottest = temperature_for(1.15 * 8 / 11.66)
+    assert history["steel_C"]["ab"][-1] == pytest.approx(hottest, abs=8)  # 0.01 mm is worth 6 °C
+    assert (found["cost"]["curve"][0]["pf"], found["scenarios"][0]["pf"]) == (1, 0)
+    assert "annual probability of collapse" in " ".join(found["verdict"]["reasons"])

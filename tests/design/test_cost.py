@@ -7,6 +7,7 @@ from scipy.special import ndtr
 from support_design import tie, tie_temperature
 
 import framerel
+from framerel.design.cost import _flat_range
 
 PRICES = {"per_litre": 3.0, "per_m2": 10.0, "loss": 2e4, "discount_rate": 0.04, "years": 30}
 AREA, FIRES = 0.4, 1e-3
@@ -38,7 +39,7 @@ def test_the_optimum_and_its_flatness_are_those_of_the_closed_form(loss, copies)
     assert exact(cost["thickness_mm"], loss, copies) < 1.01 * costs.min()
     assert cost["total"] == pytest.approx(costs.min(), rel=0.02)
     assert cost["flat"]["thickness_mm"] == pytest.approx([flat[0], flat[-1]], rel=0.05)
-    assert cost["curve"][0]["total"] == pytest.approx(loss * YEARS * FIRES, rel=0.1)
+    assert cost["curve"][0]["total"] == pytest.approx(loss * YEARS * FIRES, rel=0.01)
     assert found["annual"]["pf"] == pytest.approx(FIRES * pf(cost["thickness_mm"]), rel=0.3)
 
 
@@ -52,6 +53,12 @@ def test_a_small_loss_leaves_the_steel_bare_and_says_that_the_class_is_missed(tm
     assert framerel.load_study(tmp_path / "studies/least_cost.toml").data["member"]["protection"] == "bare"
 
 
+def test_the_flat_range_passes_over_a_bump_of_the_sample():
+    totals = {0: 103, 5: 130, 6: 100, 7: 107, 8: 102, 9: 120}
+    rows = [{"thickness_mm": mm, "total": total} for mm, total in totals.items()]
+    assert _flat_range(rows[2], rows) == [6, 8]
+
+
 def test_an_optimum_at_the_thickest_layer_is_warned_of():
     found = framerel.cost_design(priced({"design.thickness_range_mm": [2, 5]}), jobs=1).summary
     assert found["cost"]["thickness_mm"] == 5
@@ -62,7 +69,8 @@ def test_an_optimum_at_the_thickest_layer_is_warned_of():
     ("changes", "message"),
     [
         ({"cost": None}, r"add a \[cost\] table"),
-        ({"cost.loss": None}, "cost.loss is missing"),
+        ({"cost.loss": None}, r"cost.loss is missing; add it \(what one failure in fire costs"),
+        ({"fire.basis": None}, r'add it \(what the curve stands for: "design" or "mean"\)'),
         ({"cost.per_litre": -3}, "cost.per_litre is -3; it must be above 0"),
         ({"cost.loss": "a lot"}, "cost.loss .* must be a number"),
         ({"cost.discount_rate": 3}, "such as 0.03 for 3 %"),

@@ -175,3 +175,25 @@ def test_a_design_is_not_saved_beside_an_input_file_that_it_did_not_use(tmp_path
         file.write("\n")
     with pytest.raises(framerel.InputError, match=r"hall_two_zone\.csv has changed"):
         framerel.prescriptive_design(study, out=tmp_path / "out")
+
+
+def test_a_building_is_sized_for_its_burning_storey_and_says_so():
+    room = {"floor_area_m2": 60, "enclosure_area_m2": 235, "height_m": 3.6, "opening_area_m2": 8}
+    room |= {"opening_height_m": 1.6, "lining_absorptivity_J_m2s05K": 1160, "transition": "continuous"}
+    sizes = {"storeys": 2, "storey_m": 3.6, "bays": 2, "bay_m": 5, "spacing_m": 5, "on_fire": {"storey": 2}}
+    members = {"columns": {"section": "HEB 200"}, "beams": {"section": "IPE 300", "joints": "rigid"}}
+    study = {
+        "kind": "frame",
+        "steel": {"fy_MPa": 355},
+        "fire": {"curve": "parametric", "basis": "mean", "parametric": room | {"fire_load_MJ_m2": "q"}},
+        "variables": {"q": {"distribution": "gumbel", "mean": 420, "cov": 0.3}},
+        "building": sizes | members | {"loads": {"floor_kN_m2": 3}},
+        "protection": tie(0.4).data["protection"],
+        "design": {"ratings_min": [30]},  # q needs no characteristic value, as the furnace takes its place
+    }
+    results = framerel.prescriptive_design(study, jobs=1)
+    assert not any("characteristic" in warning for warning in results.summary["warnings"])
+    assert "The building has 2 more compartments" in results.summary["verdict"]["reasons"][-1]
+    # Five members are too many for the columns of a page.
+    mm = results.table("thickness").loc[30, "beam_2_1_mm"]
+    assert results.table("thickness_by_member").loc["beam_2_1", "R30"] == f"{mm:.2f}"

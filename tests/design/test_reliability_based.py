@@ -64,6 +64,17 @@ def test_a_range_without_the_answer_gives_no_value(between, status, at, tmp_path
     assert not (tmp_path / "studies").exists()
 
 
+def test_a_target_that_looks_like_a_probability_is_warned_of():
+    study = tie(0.4, {"member.protection": "spray"})
+    found = framerel.reliability_design(study, 1e-3, samples=400, jobs=1).summary
+    assert "For a pf of 0.001, give the target 3.09." in found["warnings"][0]
+
+
+def test_a_key_without_its_table_is_named_in_full():
+    with pytest.raises(framerel.InputError, match=r"write protection\.spray\.thickness_mm\."):
+        framerel.reliability_design(tie(0.4), 2, parameter="thickness_mm")
+
+
 def test_too_few_samples_confirm_nothing():
     results, found = designed(
         expression("R - S", R_MINUS_S), -0.2, parameter="variables.R.mean", between=(1, 6), samples=20

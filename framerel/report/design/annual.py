@@ -80,6 +80,11 @@ def annual_reasons(summary: Summary) -> list[str]:
         first = sorted(rows, key=lambda row: -row["share"])[:3]
         largest = listed(f"“{row['name']}” {percent(row['share'])}" for row in first if row["share"])
         found.append(f"Of {len(rows)} scenarios, the largest shares are {largest}.")
+    if annual["pf"] and (unfailed := [f"“{row['name']}”" for row in rows if row["pf"] == 0]):
+        which = listed(unfailed) if len(unfailed) <= 3 else f"{len(unfailed)} scenarios"
+        found.append(
+            f"No sample fails in {which}, so only the interval's upper end allows for failure there."
+        )
     found.append(_frequencies(summary))
     found += caveats.before_heating(annual["before_heating"])
     if (whole := annual["whole_fire"]) and caveats.is_worse(whole, annual) and not _later_undoes(annual):
@@ -87,8 +92,12 @@ def annual_reasons(summary: Summary) -> list[str]:
     return found + [line for row in rows for line in caveats.cut_short(row.get("whole_fire"))][:1]
 
 
+def _rate(per_year: float) -> str:
+    return f"{per_year:.3g}" if per_year >= 1e-3 else probability(per_year)
+
+
 def _frequencies(summary: Summary) -> str:
-    found = f"Fully developed fires come {summary['annual']['fires_per_year']:.3g} times a year in all."
+    found = f"Fully developed fires come {_rate(summary['annual']['fires_per_year'])} times a year in all."
     given = any(row["source"] == "given" for row in summary["scenarios"])
     if given and "flashover" in summary["provenance"]["study"]:
         found += " A frequency_per_year is taken as it stands, without the measures of [flashover]."

@@ -26,7 +26,7 @@ def cost_page(summary: Summary) -> Page:
     cost = summary["cost"]
     caption = (
         "Expected cost against thickness. The band is the total's 95 % interval, and the shaded thicknesses "
-        f"cost within {_flat(cost)} of the least."
+        f"cost within about {_flat(cost)} of the least."
     )
     opening: list[Block] = [
         Chart("cost", caption, functools.partial(_draw, cost)),
@@ -74,7 +74,7 @@ def _verdict(summary: Summary) -> Verdict:
     elif missed := [name for name, state in summary["annual"]["targets"].items() if state == "missed"]:
         tone, headline = "bad", f"{headline}, but misses {listed(missed)}"
     others = [row for row in cost["curve"] if row["thickness_mm"] != mm]
-    flat = f"Any thickness from {_layer(thin)} to {_layer(thick)} costs within {_flat(cost)} of that."
+    flat = f"Thicknesses from {_layer(thin)} to {_layer(thick)} cost within about {_flat(cost)} of that."
     if thin == thick:
         rival = min(others, key=lambda row: row["total"])
         flat = (

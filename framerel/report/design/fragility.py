@@ -20,6 +20,10 @@ if TYPE_CHECKING:
 
 _TIME = "reliability.time_min"
 _COLD = 0.01  # of the samples: so many failures before heating may be why a curve is not lognormal
+_FOR_COLLAPSE = (
+    "To get the curve for collapse beside this one, add --set analysis.failure=collapse. Each sample that "
+    "fails a check then takes many times as long."
+)
 _NO_FIT = {
     "one_sided": "all samples share one fate at every value above 0. Add values on the other side",
     "step": "pf goes from 0 to 1 too abruptly for these values to give a dispersion. Add values between them",
@@ -52,9 +56,8 @@ def _span(interval: list[float] | None, digits: int) -> str:
 def _verdict(summary: Summary) -> Verdict:
     name, curves, warnings = summary["variable"], summary["curves"], list(summary["warnings"])
     own, *others = curves
-    when = "" if summary["time_min"] is None or name == _TIME else f" by {demand(summary['time_min'])}"
-    headline = sentence(_finding(summary, own, when))
-    reasons = [f"{sentence(_finding(summary, key, when))}." for key in others]
+    headline = sentence(_finding(summary, own))
+    reasons = [f"{sentence(_finding(summary, key))}." for key in others]
     for failure, each in curves.items():
         which = f"For {_event(failure)}, the" if others else "The"
         reasons += _of_fit(which, each["fit"])
@@ -66,18 +69,23 @@ def _verdict(summary: Summary) -> Verdict:
         moving = listed(dict.fromkeys(n for n in tied if n != summary["held"]))
         reasons.append(f"Through their correlation, the law of {moving} moves with {summary['held']}.")
     if summary["kind"] == "frame" and not others:
-        reasons.append("--set analysis.failure=collapse adds the curve for collapse.")
+        reasons.append(_FOR_COLLAPSE)
     tone: Tone = "unsure" if warnings or summary["status"] != "found" else "plain"
     return Verdict(tone, headline, reasons, warnings, criterion=criterion(summary))
 
 
 def _unit(summary: Summary) -> str:
-    return variable_units(summary).get(summary["held"], "")
+    return "min" if summary["variable"] == _TIME else variable_units(summary).get(summary["held"], "")
 
 
-def _finding(summary: Summary, failure: str, when: str) -> str:
+def _when(summary: Summary) -> str:
+    timeless = summary["time_min"] is None or summary["variable"] == _TIME
+    return "" if timeless else f" by {demand(summary['time_min'])}"
+
+
+def _finding(summary: Summary, failure: str) -> str:
     name, fit = summary["variable"], summary["curves"][failure]["fit"]
-    what = f"the probability of {_event(failure)}{when}"
+    what = f"the probability of {_event(failure)}{_when(summary)}"
     if fit["status"] != FITTED:
         return f"{what} against {name} has no lognormal fit"
     verb = "rises" if fit["direction"] == "rising" else "falls"
@@ -139,7 +147,7 @@ def _points(summary: Summary, failure: str, curve: Summary) -> Table:
         Column("pf", "pf", probability),
         Column("ci95_low", "95 % from", probability),
         Column("ci95_high", "to", probability),
-        Column("fitted", "Fitted", lambda pf: probability(round(pf, 6) if pf > 0.5 else pf)),
+        Column("fitted", "Fitted", lambda pf: probability(round(pf, 4) if pf > 0.5 else pf)),
         Column("failures", "Failures"),
         Column("unresolved", "Unresolved"),
     ]
@@ -187,13 +195,8 @@ def _draw(summary: Summary, tail: bool, axes: "Axes") -> None:
                 linewidth=1.3,
                 label=words + " (poor fit)" * bool(fit["poor"]),
             )
-    unit = _unit(summary)
-    when = (
-        ""
-        if summary["time_min"] is None or summary["variable"] == _TIME
-        else f" by {demand(summary['time_min'])}"
-    )
-    axes.set(xlabel=literal(summary["variable"] + f" ({unit})" * bool(unit), 70), ylabel=f"pf{when}")
+    unit = f" ({_unit(summary)})" * bool(_unit(summary))
+    axes.set(xlabel=literal(summary["variable"] + unit, 70), ylabel=f"pf{_when(summary)}")
     if tail:
         logarithmic(axes)
     axes.set_ylim((0.1 / summary["samples"], 1.3) if tail else (-0.02, 1.02))

@@ -25,6 +25,7 @@ _TASKS = {
     "least_cost": "Least expected cost",
 }
 _AS_GIVEN = "This is the study as it was given, before the thicknesses or changes above."
+_MOST_COLUMNS = 8  # that fit a printed page, with members' names as headings
 _TENTHS = functools.partial(fixed, digits=1)
 _WHOLE = functools.partial(fixed, digits=0)
 
@@ -35,7 +36,7 @@ def design_page(summary: Summary) -> Page:
     basis: list[Block] = [_critical(prescribed), _combinations(prescribed)] if prescribed else []
     if summary["task"] == "prescriptive":
         assert prescribed
-        opening += [_by_rating(prescribed)] if prescribed["ratings"] else []
+        opening += _fitting(_by_rating(prescribed)) if prescribed["ratings"] else []
         opening.append(basis.pop(0))
     elif summary["task"] == "least_protection":
         opening.append(_side_by_side(summary))
@@ -94,6 +95,17 @@ def _by_rating(found: Summary) -> Table:
     if any(each["temperature_cap_C"] for each in found["ratings"]):
         caption += " No member is sized for a temperature above the cap."
     return Table("thickness", caption, columns, rows)
+
+
+def _fitting(table: Table) -> list[Table]:
+    """Return the thicknesses for the page: with a row for each member, if there are too many for columns."""
+    if len(table.columns) <= _MOST_COLUMNS:
+        return [table]
+    ratings, *lines = zip(*table.shown(), strict=True)
+    columns = [Column("member", "Member"), *(Column(rating, rating) for rating in ratings)]
+    rows = [[column.heading, *cells] for column, cells in zip(table.columns[1:], lines, strict=True)]
+    caption = table.caption.replace("last column", "last row")
+    return [replace(table, caption=""), Table("thickness_by_member", caption, columns, rows)]
 
 
 def _critical(found: Summary) -> Table:

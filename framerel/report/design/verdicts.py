@@ -18,8 +18,9 @@ _TONES: dict[str, Tone] = {
     "found": "good",
     "ample": "good",
     "met_bare": "good",
+    "unreachable": "bad",
+    "fails_cold": "bad",
 }
-_TONES |= {"unreachable": "bad", "fails_cold": "bad"}
 
 
 def judge(summary: Summary) -> Verdict:
@@ -37,8 +38,15 @@ def judge(summary: Summary) -> Verdict:
         tone, headline, reasons = _reliability(summary)
         if tone == "good":  # as for a run, only with the whole interval above the target and no warning
             tone = "unsure" if warnings else "good" if summary["reliability"]["verdict"] == "met" else "plain"
-        return Verdict(tone, headline, reasons, warnings, criterion=criterion(summary))
-    return Verdict(*_prescriptive(summary["prescriptive"]), warnings, criterion=criterion(summary))
+    else:
+        tone, headline, reasons = _prescriptive(summary["prescriptive"])
+    if others := summary.get("other_compartments"):
+        reasons.append(
+            f"Only the members that this fire heats are sized. The building has {others} more "
+            f"compartment{'s' * (others > 1)}: design for each by changing building.on_fire, give a shared "
+            "member the greater thickness, and check the whole with `framerel risk --each-compartment`."
+        )
+    return Verdict(tone, headline, reasons, warnings, criterion=criterion(summary))
 
 
 def assessed(summary: Summary) -> dict[str, Summary]:
