@@ -30,7 +30,7 @@ USUAL = Dynamics()
 OTHERS = {
     "a tenth of the damping": replace(USUAL, damping=USUAL.damping / 10),
     "four times the damping": replace(USUAL, damping=4 * USUAL.damping),
-    "a quarter of the step": replace(USUAL, travel=USUAL.travel / 4),
+    "a quarter of the step": replace(USUAL, travel=USUAL.travel / 4, jolt=USUAL.jolt / 4),
 }
 
 

@@ -32,4 +32,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as cache:
         _, *rounds = ([seconds(each, hall, cache) for each in checkouts] for _ in range(1 + ROUNDS))
     ours, theirs = (statistics.median(each) for each in zip(*rounds, strict=True))
-    print(f"check: {ours:.2f} s here against {theirs:.2f} s, or {ours / theirs:.2f}")
+    ratio = statistics.median(a / b for a, b in rounds)  # within each round, as a machine's speed drifts
+    print(f"check: {ours:.2f} s here against {theirs:.2f} s, or {ratio:.2f}")

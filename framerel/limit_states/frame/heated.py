@@ -91,7 +91,12 @@ def _parts(mesh: Mesh, members: tuple[Exposure, ...], springs: tuple[Exposure, .
     for on, exposure in zip(mesh.elements_of.values(), members, strict=True):
         parts += exposure.parts(mesh.section.map(itemgetter(on)), places[on])
     for node, exposure in zip(mesh.springs[:, 1], springs, strict=True):
-        section = mesh.end_sections.map(itemgetter(divmod(int((mesh.ends == node).argmax()), 2)))
-        (x, y), half = mesh.xy[node], section.depth / 2
-        parts += exposure.parts(section, np.array([(x, max(y - half, min(y, 0.0)), y + half)]))
+        parts += joint_parts(mesh, *divmod(int((mesh.ends == node).argmax()), 2), exposure)
     return tuple(parts)
+
+
+def joint_parts(mesh: Mesh, element: int, end: int, exposure: Exposure) -> list[Part]:
+    """Return what heats as a joint at that end of an element. It is as tall as the section is deep."""
+    section, (x, y) = mesh.end_sections.map(itemgetter((element, end))), mesh.xy[mesh.ends[element, end]]
+    half = section.depth / 2
+    return list(exposure.parts(section, np.array([(x, max(y - half, min(y, 0.0)), y + half)])))

@@ -1,7 +1,6 @@
 """The checks of joints in tension and compression."""
 
 from dataclasses import replace
-from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ from framerel.arrays import FloatArray
 from framerel.heating.exposure import Exposure, heat
 from framerel.limit_states.case import require_numbers
 from framerel.limit_states.frame.checks import CheckSettings, FrameChecks, Mode, Response, Utilisation
-from framerel.limit_states.frame.heated import HeatedFrame
+from framerel.limit_states.frame.heated import HeatedFrame, joint_parts
 from framerel.structure.joints import axial_shares
 from framerel.structure.model import member_end
 from framerel.structure.temperatures import distinct_temperatures
@@ -30,10 +29,7 @@ class JointTemperatures:
         self._frame, self._own = structure.temperatures, [i for i, each in enumerate(exposures) if each]
         parts = []
         for index, exposure in zip(self._own, filter(None, exposures), strict=True):
-            place = self.elements[index], self.ends[index]
-            section, (x, y) = mesh.end_sections.map(itemgetter(place)), mesh.xy[mesh.ends[place]]
-            bottom, top = max(y - section.depth / 2, min(y, 0.0)), y + section.depth / 2
-            parts += exposure.parts(section, np.array([(x, bottom, top)]))
+            parts += joint_parts(mesh, self.elements[index], self.ends[index], exposure)
         if parts:
             heating = heat(structure.fire, tuple(parts), structure.duration)
             apart = distinct_temperatures(heating.time, heating.steel)

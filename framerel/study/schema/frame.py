@@ -1,5 +1,6 @@
 """A study of kind "frame"."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Annotated, Any, Literal
@@ -198,11 +199,12 @@ class FrameStudy(GivenFrame):
             if n in upright and m.gradient and m.exposed and m.heated_sides == 3 and not m.top_faces
         ]
         in_run = np.bincount(mesh.runs.of_member[mesh.member])[mesh.runs.of_member]
+        hinged = Counter(joint.member for joint in mesh.frame.joints if not joint.stiffness)
         loaded = {line.member for line in structure.loads.lines}
         found += [
             f"{name} has a line load on only {count} elements, which underrates its moments; give it 8."
             for name, count in zip(layout.members, in_run, strict=True)
-            if count < 8 and name in loaded
+            if count < 8 and name in loaded and not (hinged[name] == 2 and count % 2 == 0 and count >= 4)
         ]
         if "out_of_plane" not in self.analysis.skip:
             found += restraints.warnings(layout, mesh.frame)
