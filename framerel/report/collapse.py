@@ -45,10 +45,11 @@ def direction(record: Record) -> list[Block]:
     if not (found := record.summary.get("outward_collapse")) or not found["method"]:
         return []
     counts = found["collapses"]
-    labels = {"outward": "outwards", "inward": "inwards", "unknown": "could not be followed"}
+    labels = {"outward": "outwards", "inward": "inwards", "unknown": "not known"}
     caption = (
         "Which way the frame falls, in the sampled collapses by the time demand. It falls outwards if either "
-        "wall does. A fall that could not be followed counts as outward in the upper bound."
+        "wall does. The direction is not known if a wall is left standing in the fire, or the fall could not "
+        "be followed; such a fall counts as outward in the upper bound."
     )
     if found["method"] not in ("mcs", "pilot"):
         caption += " These samples have unequal weights, which the probability takes into account."

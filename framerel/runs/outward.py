@@ -45,6 +45,12 @@ def outward_collapse(pilot: Pilot, results: Mapping[str, Result], demand: float)
         found = counted(limit_state.again(pilot.points), demand)
     else:
         return {"method": None, "status": "not_sampled", "beta": None, "pf": None, "ci95": None}
+    if (copies := limit_state.study.header.system.copies) > 1:
+        # The copies' correlation is between margins, and says nothing of directions. These hold for any.
+        found |= {
+            "copies": copies,
+            "ci95_all_copies": (found["ci95"][0], min(copies * found["ci95"][1], 1.0)),
+        }
     return plain({"method": method} | found | targets.totals(found, limit_state.study.header.p_flashover, {}))
 
 

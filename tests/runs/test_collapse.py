@@ -104,6 +104,7 @@ def portal(changes):
 def test_a_portal_that_the_wind_pushes_over_falls_outwards_in_every_account(capsys):
     plan = {"reliability": {"time_min": 20, "methods": ["mcs"], "samples": 3}}
     summary = ran(portal(COLLAPSE | plan | {"flashover.probability": 0.01}))
+    assert "copies" not in summary["outward_collapse"]
     found, verdict = summary["outward_collapse"], summary["verdict"]
     assert found["collapses"] == {"outward": 3, "inward": 0, "unknown": 0}
     assert found["ci95"] == pytest.approx([0.025 ** (1 / 3), 1])
@@ -116,6 +117,13 @@ def test_a_portal_that_the_wind_pushes_over_falls_outwards_in_every_account(caps
     show_run(summary)
     said = capsys.readouterr().out
     assert all(part in said for part in ("Failure is collapse", "Outward collapse", "Order at the means"))
+
+
+def test_outward_collapse_of_any_copy_is_bounded_by_one_and_by_their_sum():
+    plan = {"reliability": {"time_min": 1, "methods": ["mcs"], "samples": 10}, "fire.duration_min": 1}
+    found = ran(portal(COLLAPSE | plan | {"system": {"copies": 3, "correlation": 0.5}}))["outward_collapse"]
+    assert found["copies"] == 3
+    assert found["ci95_all_copies"] == pytest.approx([0, 3 * (1 - 0.025 ** (1 / 10))])
 
 
 def test_a_first_check_has_no_direction_and_says_what_it_is(capsys):
