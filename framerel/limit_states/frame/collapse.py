@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from framerel.limit_states.case import History, Outcome
+from framerel.limit_states.case import History, Outcome, describe_life, is_shorter
 from framerel.limit_states.frame import doubts
 from framerel.limit_states.frame.case import FrameCase
 from framerel.limit_states.frame.checks import FrameChecks
+from framerel.limit_states.frame.damage import TOGETHER
 from framerel.limit_states.frame.descent import MAX_ROTATION, Collapse, Descent, descend
 from framerel.limit_states.frame.falls import Fall
-from framerel.limit_states.frame.heated import HeatedFrame
 from framerel.limit_states.frame.history import frame_history
 from framerel.limit_states.frame.steps import Path, until_failure
 from framerel.structure.analysis import Ending, State
@@ -23,6 +23,9 @@ _LOST = (
     "the analysis in motion did not converge at {:.2f} min, before the frame had collapsed or come to rest"
 )
 _SHAPES_IN_FALL = 3
+_CLOSE_CALL = 0.03  # of a resistance
+_ALL_AT_ONCE = f"if members within {_CLOSE_CALL:.0%} of their resistance fail with the one that relieves them"
+_FINER = "if the jolt of a failed member is followed in shorter steps"
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class CollapseCase(FrameCase):
     """Up to the first failed check this is a `FrameCase`, and a sample that fails none costs no more."""
 
     dynamics: Dynamics = field(default_factory=Dynamics)
+    together: float = TOGETHER  # as in `Damage`
 
     @property
     def modes(self) -> tuple[str, ...]:
@@ -77,13 +81,27 @@ class CollapseCase(FrameCase):
         details = {**history.details, **self._details(first, descent)}
         if collapse and collapse.trigger:
             details["failure_place_m"] = list(collapse.trigger.place)
-
-        def again(other: HeatedFrame) -> Outcome:
-            case = replace(self, structure=other)
-            return case._result(case.descend(self.duration, to_the_floor=False)[1])
-
-        warnings = doubts.of_model(structure, again, outcome) + doubts.of_path(structure, self.checks, path)
+        warnings = doubts.of_model(structure, lambda other: replace(self, structure=other)._life(), outcome)
+        warnings += doubts.of_path(structure, self.checks, path)
+        if any(event.sheds and is_shorter(event.time, outcome.value) for event in descent.events):
+            warnings += self._close_calls(outcome.value)
         return replace(history, details=details, warnings=tuple(warnings))
+
+    def _life(self) -> Outcome:
+        """Return t_R, with no direction."""
+        return self._result(self.descend(self.duration, to_the_floor=False)[1])
+
+    def _close_calls(self, found: float) -> list[str]:
+        """Warn if the frame outlives a shed load only by the order of two failures, or by a damped jolt."""
+        finer = replace(self.dynamics, jolt=self.dynamics.jolt / 4)
+        others = {_ALL_AT_ONCE: replace(self, together=_CLOSE_CALL), _FINER: replace(self, dynamics=finer)}
+        for condition, case in others.items():
+            if is_shorter((other := case._life()).value, found):
+                return [
+                    f"The frame {describe_life(found)}, but {describe_life(other.value)} {condition}. "
+                    "So pf may be too low. The probability of the first failed check bounds it from above."
+                ]
+        return []
 
     @functools.cached_property
     def _checks_in_collapse(self) -> FrameChecks:
@@ -98,7 +116,14 @@ class CollapseCase(FrameCase):
             return first, Descent(first.states)
         checks, settings = self._checks_in_collapse, self.settings
         return first, descend(
-            structure, checks, settings, first, self.dynamics, until, to_the_floor=to_the_floor
+            structure,
+            checks,
+            settings,
+            first,
+            self.dynamics,
+            until,
+            to_the_floor=to_the_floor,
+            together=self.together,
         )
 
     def _result(self, descent: Descent) -> Outcome:

@@ -19,7 +19,7 @@ AFTER_BUCKLING = 0.1  # out of the plane, or of the web in shear
 AFTER_LOCAL_BUCKLING = 0.2
 _AFTER_BREAKING = 0.01  # of a joint's axial force, as a member with nothing left would flail
 _LEAST = 1e-5  # of the section, so that the equations stay regular
-_TOGETHER = 1e-3  # places this close to the worst one fail with it, as mirrored ones must
+TOGETHER = 1e-3  # places this close to the worst one fail with it, as mirrored ones must
 
 HINGE, TURNS, SHEDS, BREAKS = "forms a plastic hinge", "turns freely", "sheds its load", "breaks"
 LOSES_WEB = "loses its web and forms a plastic hinge"
@@ -44,7 +44,8 @@ class Event:
 class Damage:
     """Keeps track of the failed places, weakens them in the model, and checks the others.
 
-    `carries` marks the elements of members that bear a load of their own.
+    `carries` marks the elements of members that bear a load of their own. Places within the share `together`
+    of the worst one fail with it.
     """
 
     def __init__(
@@ -54,9 +55,10 @@ class Damage:
         settings: CheckSettings,
         model: SheddingModel,
         carries: BoolArray,
+        together: float,
     ) -> None:
         self._structure, self._checks, self._settings, self._model = structure, checks, settings, model
-        mesh, self._carries = structure.mesh, carries
+        mesh, self._carries, self._together = structure.mesh, carries, together
         self._bracing = None if "out_of_plane" in settings.skip else bracing(mesh)
         self.hinged, self.spent, self._webless, self._broken = np.zeros((4, len(mesh.ends)), dtype=bool)
         self._turned, self._nodal = False, structure.lumped.nodal.copy()
@@ -82,7 +84,7 @@ class Damage:
     def fail(self, state: State, used: Utilisation, time: float) -> bool:
         """Fail the places that are at 1, or else the worst ones, and return whether any sheds load."""
         left, count = self.unfailed(used), len(self.events)
-        least = min(1.0, float(left.peak[0])) * (1 - _TOGETHER)
+        least = min(1.0, float(left.peak[0])) * (1 - self._together)
         carried = self._model.plastic_shares(state.forces)
         worst_first = sorted(left.by_mode, key=lambda mode: -left.peaks()[mode][0])
         for mode in worst_first:
@@ -105,7 +107,7 @@ class Damage:
         if not (self.hinged & ~self.spent).any():
             return False
         value = used.by_mode["cross_section"][0]
-        on = np.flatnonzero(self.hinged & ~self.spent & (value.max(axis=1) >= 1 - _TOGETHER))
+        on = np.flatnonzero(self.hinged & ~self.spent & (value.max(axis=1) >= 1 - TOGETHER))
         if not len(on):
             return False
         carried = self._model.plastic_shares(state.forces)

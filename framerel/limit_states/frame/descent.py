@@ -64,13 +64,14 @@ def descend(
     until: float,
     *,
     to_the_floor: bool,
+    together: float,
 ) -> Descent:
     """Go on from the analysis `first` up to the time `until`.
 
     `checks` must leave hanging alone. With `to_the_floor`, a portal's fall is followed to find its direction.
     """
     try:
-        run = _Run(structure, checks, settings, first, dynamics)
+        run = _Run(structure, checks, settings, first, dynamics, together)
     except LostError:
         return Descent(first.states, lost=first.states[-1].time if first.states else 0.0)
     states, events = run.motion.states, run.damage.events
@@ -108,6 +109,7 @@ class _Run:
         settings: CheckSettings,
         first: Path,
         dynamics: Dynamics,
+        together: float,
     ) -> None:
         self._structure, self._checks, mesh = structure, checks, structure.mesh
         self._expected = first.failure.time if first.failure else None
@@ -128,7 +130,7 @@ class _Run:
         )
         self._chords = np.where(carries[:, None], mesh.ends, tips[mesh.member])
         states = self.motion.states
-        self.damage = Damage(structure, checks, settings, self.motion.model, carries)
+        self.damage = Damage(structure, checks, settings, self.motion.model, carries, together)
         self._hanging = None if settings.catenary else Hanging(structure, carries, states[0].forces)
         self._used = [checks(Response.of([state])) for state in states[-2:]]
         self._seen = _highest(checks(Response.of(states)))

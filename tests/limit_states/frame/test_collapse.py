@@ -99,17 +99,39 @@ def test_a_strut_that_is_taken_far_past_its_resistance_keeps_a_tenth_of_that_and
     assert max(after) == pytest.approx(AFTER_BUCKLING * resistance, rel=0.03)
 
 
-@pytest.mark.parametrize(("reserve", "falls"), [(1.3, True), (1.52, False)])
-def test_the_jolt_of_a_broken_prop_reaches_the_hanger_that_shared_its_load(reserve, falls):
-    """The hanger goes from a half of the load to all of it, and with no damping would swing on to 1.5."""
+def prop_and_hanger(reserve):
+    """The prop breaks. The hanger goes from half of the load to all, and undamped would swing on to 1.5."""
     nodes = {"a": (0, -4, "fixed"), "b": (0, 0, "side_slider"), "c": (0, 4, "fixed")}
     joints = {
         "joints.foot": {"member": "ab", "node": "a", "compression_kN": 195},
         "joints.head": {"member": "cb", "node": "c", "tension_kN": reserve * 400},
     }
     members = dict.fromkeys(("ab", "cb"), HELD | {"elements": 2})
-    study = frame(nodes, members, [{"nodes": "b", "down_kN": 400}], COLLAPSE | joints)
-    assert bool(descent(ramped(study, 21)).collapse) == falls
+    return ramped(frame(nodes, members, [{"nodes": "b", "down_kN": 400}], COLLAPSE | joints), 21)
+
+
+@pytest.mark.parametrize(("reserve", "falls"), [(1.3, True), (1.52, False)])
+def test_the_jolt_of_a_broken_prop_reaches_the_hanger_that_shared_its_load(reserve, falls):
+    assert bool(descent(prop_and_hanger(reserve)).collapse) == falls
+
+
+@pytest.mark.parametrize(("reserve", "warned"), [(1.25, True), (1.52, False)])
+def test_a_frame_that_stands_only_because_long_steps_damp_a_jolt_is_warned_of(reserve, warned):
+    history = replace(prop_and_hanger(reserve), dynamics=Dynamics(jolt=0.06)).history()
+    assert history.resistance.value == math.inf
+    assert any("in shorter steps" in warning for warning in history.warnings) == warned
+
+
+@pytest.mark.parametrize(("second", "warned"), [(101, True), (130, False)])
+def test_a_member_that_another_ones_failure_saves_just_in_time_is_warned_of(second, warned):
+    """A hot strut pushes on the tip of a cold cantilever, and both joints take the same force."""
+    nodes = {"a": (0, 0, "pinned"), "b": (2, 0), "c": (4, 0, "fixed")}
+    joints = hinges(("ab", "b"), compression_kN=100)
+    joints["joints.root"] = {"member": "cb", "node": "c", "compression_kN": second}
+    members = {"ab": HELD | {"elements": 2}, "cb": HELD | {"elements": 2, "exposed": False}}
+    history = ramped(frame(nodes, members, [{"nodes": "b", "down_kN": 10}], COLLAPSE | joints), 60).history()
+    assert history.resistance.value == math.inf
+    assert any("that relieves them" in warning for warning in history.warnings) == warned
 
 
 def test_a_slender_web_is_lost_and_the_flanges_go_on():
