@@ -2,7 +2,7 @@
 
 That beta comes from line sampling. All members but one are thickened in turn, and the margins on the lines
 then show which member governs each line, and by how much. The search runs on that model of the margins,
-which costs no analyses, and the model is made again where the search ends.
+which costs no analyses. Analyses then check its answer, and the model is made again there.
 """
 
 import math
@@ -20,6 +20,7 @@ Margins = Callable[[FloatArray, FloatArray], FloatArray]  # of standard normal p
 _STEPS = (0.3, 0.2, 0.15, 0.15, 0.15)  # ln of the ratio by which each round's model changes a thickness
 _TRUSTED = 1.5  # times that: how far a thickness may move in the round
 _WORTHWHILE = 0.015, 0.05  # of the volume: no round follows the first, or a later one, if it saves less
+_NOISE = 0.01  # of the volume
 _CLOSE, _ROUGHLY = 0.01, 0.2  # in beta
 _STALE = 0.25  # in beta: lines are moved if their points lie further than this from failure
 _FARTHEST = 1.0  # in beta: the longest such move
@@ -125,7 +126,18 @@ class Sharing:
             return high, math.inf * bool((high > design).any())
         if alike is None:
             return best, math.inf
-        return best, 1 - float(self.area @ best) / float(self.area @ alike)
+        return self._verified(best, alike, aim)
+
+    def _verified(self, proposed: FloatArray, alike: FloatArray, aim: float) -> tuple[FloatArray, float]:
+        """Return the model's proportions scaled by analyses, and the share of `alike` that they save.
+
+        The model can overrate how far a member may be thinned. Then half the change is tried, as the last.
+        """
+        for part in (1.0, 0.5):
+            scaled = self._scaled(alike * (proposed / alike) ** part, aim)
+            if scaled is not None and (saved := 1 - (self.area @ scaled) / (self.area @ alike)) > -_NOISE:
+                return scaled, float(saved) if part == 1 else 0.0
+        return alike, 0.0
 
     def _follow(self, design: FloatArray) -> None:
         """Move each point along its line to where this design fails, if the points that matter are stale."""

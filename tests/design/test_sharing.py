@@ -44,6 +44,20 @@ def test_the_volume_is_that_of_the_exact_optimum(aim):
     assert batches < 50
 
 
+def test_a_model_that_overrates_the_slack_does_no_harm():
+    """The first member's margin is steep, so it looks spare when it is thickened, and is not."""
+    need, steepness = np.array([0.95, 1.0]), np.array([12.0, 2.0])
+
+    def kinked(u, thickness):
+        spare = np.log(np.maximum(thickness, 0.01) / need) - 0.25 * u[:, :1]
+        return np.where(spare > 0, steepness * spare, spare).min(axis=1)
+
+    area = np.array([5.0, 10.0])
+    sharing = Sharing(kinked, area, np.full(2, 0.2), np.full(2, 30.0), np.array([1.0, 0.0]), 0)
+    found = sharing.least(np.full(2, np.exp(0.75)), 3.0, lambda left: None)
+    assert area @ found == pytest.approx(area @ need * np.exp(0.75), rel=0.025)
+
+
 def test_a_member_that_needs_nothing_is_left_bare_and_an_aim_may_be_out_of_reach():
     assert (least(np.array([1.0, 1e-4, 1.0]), 1.0)[0] > 0).tolist() == [True, False, True]
     assert least(np.ones(3), 3.0, thickest=2.5)[0] is None
