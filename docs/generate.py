@@ -1,10 +1,7 @@
 """Writes study-file.md from the schema, and verification.md from the validation tests: `make docs`."""
 
-import ast
-import functools
 import importlib.util
 import inspect
-import itertools
 import json
 import math
 import sys
@@ -14,7 +11,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from framerel.study.schema.header import Header
-from framerel.study.schema.messages import tables_in
+from framerel.study.schema.messages import choices, meanings, tables_in
 from framerel.study.study import KINDS
 
 DOCS = Path(__file__).parent
@@ -57,24 +54,6 @@ def default_of(field):
     if value in (None, (), {}, "") or isinstance(value, BaseModel):
         return ""
     return f"`{json.dumps(value)}`"
-
-
-def choices(annotation):
-    if typing.get_origin(annotation) is typing.Literal:
-        return list(typing.get_args(annotation))
-    return [choice for argument in typing.get_args(annotation) for choice in choices(argument)]
-
-
-@functools.cache
-def meanings(table):
-    """Return the docstring below each key. Pydantic can read them too, but would do so at every start."""
-    found = {}
-    for each in reversed(table.__mro__):
-        if issubclass(each, BaseModel) and each is not BaseModel:
-            for key, below in itertools.pairwise(ast.parse(inspect.getsource(each)).body[0].body):
-                if isinstance(key, ast.AnnAssign) and isinstance(below, ast.Expr):
-                    found[key.target.id] = inspect.cleandoc(below.value.value)
-    return found
 
 
 def table_rows(table, path, seen):

@@ -37,6 +37,8 @@ def fire(
         "Rows": f"{found['rows']:,}, to {_time(found['end_time_s'])}",
         "Peak": f"{found['peak_C']:.2f} °C at {_time(found['peak_time_s'])}",
     }
+    if record.unnamed:
+        lines["Assumed"] = "that column is the gas, and not steel; nothing in the file says so"
     _show(found, lines, as_json)
 
 
