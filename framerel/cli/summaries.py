@@ -126,8 +126,11 @@ def _outward(found: Mapping[str, Any], *, weighted: bool) -> str:
     if not found["method"]:
         return "not known, so take all of pf; mcs or auto can tell"
     total = f"; total {bounded(found['pf_total'], found['ci95_total'])}" if weighted else ""
-    unknown = f"; {count} falls could not be followed" if (count := found["collapses"]["unknown"]) else ""
-    return f"pf {bounded(found['pf'], found['ci95'])}{total}{unknown}"
+    unknown = f"; {count} falls have no known direction" if (count := found["collapses"]["unknown"]) else ""
+    text = f"pf {bounded(found['pf'], found['ci95'])}{total}{unknown}"
+    if copies := found.get("copies"):
+        text += f"; any of {copies} frames {bounded(None, found['ci95_all_copies'])}"
+    return text
 
 
 def show_run(summary: Mapping[str, Any]) -> None:

@@ -107,6 +107,9 @@ def outward(found: Found | None, time_min: float | str, *, weighted: bool) -> li
         text += (
             f". The direction of {unknown} of the sampled collapses is unknown; the upper bound counts them"
         )
+    if copies := found.get("copies"):
+        of_any = bounded(None, found["ci95_all_copies"])
+        text += f". That is for one frame; for any of the {copies}, it is {of_any}"
     return [f"{text}."]
 
 

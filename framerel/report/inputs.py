@@ -75,15 +75,9 @@ def provenance(record: Record) -> list[Block]:
     for key, label in groups.items():
         # As stored: a seed that is rounded or grouped cannot be typed in again.
         given = {name: value for name, value in made[key].items() if value not in (None, [])}
-        rows.append(
-            (
-                label,
-                "; ".join(
-                    f"{name if key != 'evaluations' else spaced(name)} {_as_given(value)}"
-                    for name, value in given.items()
-                ),
-            )
-        )
+        if key == "evaluations":
+            given = {spaced(name): count for name, count in given.items()}
+        rows.append((label, "; ".join(f"{name} {_as_given(value)}" for name, value in given.items())))
     known = {"study", "changes", "study_file", "study_sha256", "input_sha256", "reference", "seed", *groups}
     labels = {"seconds": "Run time (s)", spaced("source_sha256"): "SHA-256 of framerel's source"}
     rest = flattened({key: value for key, value in made.items() if key not in known})

@@ -1,6 +1,7 @@
 """What each method found, and how it got there."""
 
 import math
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -34,8 +35,8 @@ _LABELS = {
     "failures": "samples that fail",
     "pf curved": "a rough pf with the limit state's curvature",
     "survival, until min": "the fire is followed for (min)",
-    "survival, probability": "probability of outlasting the fire",
-    "survival, 95 % interval": "95 % interval of outlasting the fire",
+    "survival, probability": "probability of outlasting the fire so followed",
+    "survival, 95 % interval": "95 % interval of outlasting it",
     "survival, standing at end": "share that stands when the analysis ends",
     "survival, cut short": "why the analysis ends",
     "thresholds": "the margin at each level",
@@ -74,6 +75,14 @@ def results_table(summary: Summary) -> Table:
     return Table("methods", caption, columns, rows)
 
 
+def _details(result: Summary) -> Iterator[tuple[str, Any]]:
+    """Yield what the rest of the report does not say of a method."""
+    rest = {key: value for key, value in result.items() if key not in _SHOWN_ELSEWHERE}
+    if (survival := rest.get("survival")) and survival.get("probability") is not None:
+        rest["survival"] = survival | {"standing_at_end": None}  # the same number again
+    return flattened(rest)
+
+
 def methods(record: Record) -> list[Block]:
     results, blocks = answers(record.summary), list[Block]()
     if intervals(record.summary) or any(each.get("beta") is not None for each in results.values()):
@@ -108,7 +117,7 @@ def methods(record: Record) -> list[Block]:
     details = [
         (f"{_answered(name, result)}: {_LABELS.get(label, label)}", value)
         for name, result in results.items()
-        for label, value in flattened({k: v for k, v in result.items() if k not in _SHOWN_ELSEWHERE})
+        for label, value in _details(result)
         if name not in ("pilot", "cut_sets")
     ]
     if details:

@@ -17,6 +17,7 @@ from framerel.report.words import fixed, listed, method_name, minutes, probabili
 from framerel.runs.record import Record
 
 _RARE = 0.03  # below this pf at the demand, the scale is logarithmic
+_LABEL = 0.35  # of the axes' width: what the name of a target takes
 _MARKERS: dict[str, dict[str, Any]] = {
     "form": {"marker": "o", "color": style.RED, "markerfacecolor": "white", "markeredgewidth": 1.6},
     "sorm": {"marker": "x", "color": style.INK},
@@ -47,7 +48,8 @@ def over_time(record: Record) -> list[Block]:
         points = zip(curve["time_min"], curve["pf"], curve["ci95"], strict=True)
         columns = [Column(key) for key in ("time_min", "pf", "ci95_low", "ci95_high")]
         blocks.append(Table("mcs_curve", "", columns, [(time, pf, *bounds) for time, pf, bounds in points]))
-    if fit := sampled.get("lognormal_fit_min"):
+    # Where most samples outlast the fire, the fit's median is a time that means nothing.
+    if (fit := sampled.get("lognormal_fit_min")) and curve and fit["median"] <= curve["time_min"][-1]:
         blocks.append(
             f"A lognormal curve with a median of {fit['median']:.1f} min and σ = {fit['sigma']:.3g} "
             f"follows the samples to within {fit['max_error']:.2g} in pf. It says nothing of probabilities "
@@ -151,15 +153,19 @@ def _heights(axes: Axes, levels: Mapping[str, float], gap: float, edge: float = 
 def _mark_targets(axes: Axes, summary: Summary) -> None:
     """Draw the highest conditional probability that each target allows."""
     allowed = {name: ndtr(-beta) / summary["p_flashover"] for name, beta in leading_targets(summary).items()}
+    curve, reached = summary["results"].get("mcs", {}).get("curve"), 0.0
+    if curve:  # by the end of a label that stands on the left
+        reached = np.interp(_LABEL * axes.get_xlim()[1], curve["time_min"], np.transpose(curve["ci95"])[0])
     for name, pf in _heights(axes, allowed, 0.05, edge=0.0).items():
+        right = bool(reached > pf)  # the label stands clear of the rising curve
         axes.axhline(pf, color=style.GREY, linewidth=0.8, linestyle=(0, (1, 2)))
         axes.annotate(
             f"{style.literal(name)} allows {pf:.2g}",
-            (0, pf),  # on the left, where the rising curve lies below it
-            (4, 2),
+            (int(right), pf),
+            (-4 if right else 4, 2),
             xycoords=("axes fraction", "data"),
             textcoords="offset points",
-            ha="left",
+            ha="right" if right else "left",
             va="bottom",
             color=style.GREY,
             fontsize=style.SMALL,

@@ -77,7 +77,7 @@ def flattened(data: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
                 yield from flattened(value, f"{label}, ")
         elif isinstance(value, list):
             if 0 < len(value) <= _LONGEST_LIST and all(isinstance(v, str | int | float) for v in value):
-                yield label, ", ".join(map(cell_text, value))
+                yield label, (" to " if key.startswith("ci95") else ", ").join(map(cell_text, value))
         elif value is not None:
             yield label, value
 
