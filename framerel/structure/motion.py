@@ -14,6 +14,9 @@ from framerel.structure.temperatures import Temperatures
 _SMALLEST_STATIC = 3.0  # °C; a step as small as this that finds no equilibrium sets the frame moving
 _REHEAT = 0.05  # °C that must pass before a step in motion sets the temperatures again
 _AT_REST = 1.0  # s; a step this long, in which the frame moves a tenth of the usual travel, may be static
+_FIRST_SWING = 0.5  # s after a shed load, in which the integrator damps nothing
+# After a step this long at this speed, Newmark's velocities are mostly noise, which would kick the next jolt.
+_LONG, _CREEP = 0.1, 0.05  # s and m/s
 _SHORTEST = 1e-5  # s
 _REGROWTH = 1.3  # after a step that did not converge, the steps' growth comes back by this factor in each
 _ALGORITHMS = (
@@ -63,7 +66,7 @@ class Motion:
         analysis.heat(self.states[-1].time if kept else 0.0)  # the analysis may have gone further
         self.model.hold(analysis.nodal)
         self.model.add_masses(analysis.nodal, damping)
-        self.moving = False
+        self.moving = self._creeping = False
         self._cold = True  # the fire waits until the frame has stood or fallen under its load alone
         self._solutions, self._unsettled, self._step = 0, 0.0, math.inf
         if not kept:  # the load alone took it past a limit point; the rest of that load comes at once
@@ -84,11 +87,14 @@ class Motion:
         self._clock = last.time if time is None else time
         self._heated, self._stalled = -math.inf, 0
         free_fall = math.sqrt(self.travel * DENSITY / UNIT_WEIGHT)  # s, through half the travel
+        if self._creeping:
+            self.model.bring_to_rest()
         if not self.moving:
             self.model.place(last.displacement)
             self._duration = self._growth = math.inf
         self._duration = self._taken = min(self._duration, free_fall, step)
-        self.moving = True
+        self.moving, self._creeping, self._swung = True, False, 0.0
+        self.model.smoothed = step == math.inf
         self.model.control_time()
 
     def hold_back(self, growth: float) -> None:
@@ -159,7 +165,11 @@ class Motion:
         self._stalled = (
             self._stalled + 1 if moved < self.travel / 100 or (not definite and moved < self.travel) else 0
         )
-        if failures >= 3 or definite != (self._stalled < _STALLED):
+        self._swung += duration
+        self._creeping = duration > _LONG and moved < _CREEP * duration
+        jolted = not model.smoothed and (failures >= 3 or self._swung + self._duration > _FIRST_SWING)
+        model.smoothed |= jolted
+        if jolted or failures >= 3 or definite != (self._stalled < _STALLED):
             model.control_time(definite=self._stalled < _STALLED)
         if duration >= _AT_REST and moved < self.travel / 10 and time >= self._unsettled:
             self._settle()
@@ -170,7 +180,7 @@ class Motion:
         self._count()
         found = self.analysis.attempt(self._clock, drift=False)
         if found and self.model.is_stable():
-            self.moving, self._step = False, 4 * _SMALLEST_STATIC
+            self.moving, self._creeping, self._step = False, True, 4 * _SMALLEST_STATIC
             return
         self.model.place(self.states[-1].displacement)
         self._unsettled = 0.0 if self._cold else self._clock + 2 * self._duration

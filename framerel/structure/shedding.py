@@ -14,7 +14,6 @@ _TIE_STRAIN = 0.004
 # Newmark's gamma above 1/2 damps the vibrations that a step is too long to follow. HHT does too, but its
 # forces at the end of a step are not in equilibrium, and the checks read those.
 _GAMMA = 0.7
-_BETA = (_GAMMA + 0.5) ** 2 / 4
 # The least share of Newton's step that a line search takes. With less, it stalls before a fibre unloads.
 _LEAST_SEARCH = 0.3
 
@@ -23,6 +22,7 @@ class SheddingModel(OverlayModel):
     """A weakened element keeps a share of its section. A buckled one also keeps the rest as a slack tie."""
 
     reusable = False  # it gains elements and masses
+    smoothed = True  # whether the next `control_time` damps what the steps are too long to follow
 
     def start(self, strength: Strength, nodal: FloatArray) -> None:
         self.share = np.ones(len(self.layout.mesh.ends))
@@ -59,11 +59,17 @@ class SheddingModel(OverlayModel):
         With `definite`, Cholesky's method refuses a step so long that the masses no longer outweigh an
         unstable tangent. Such a step would damp the fall away.
         """
-        self._configure(
-            "BandSPD" if definite else "BandGeneral", algorithm, iterations, ("Newmark", _GAMMA, _BETA)
-        )
+        gamma = _GAMMA if self.smoothed else 0.5
+        newmark = "Newmark", gamma, (gamma + 0.5) ** 2 / 4
+        self._configure("BandSPD" if definite else "BandGeneral", algorithm, iterations, newmark)
         if algorithm == "NewtonLineSearch":
             self.ops.algorithm(algorithm, "-minEta", _LEAST_SEARCH)
+
+    def bring_to_rest(self) -> None:
+        """Clear the velocities and accelerations, which outlast a static analysis."""
+        for clear in (self.ops.setNodeVel, self.ops.setNodeAccel):
+            for tag, dof in zip(*self._free_tags, strict=True):
+                clear(tag, dof, 0.0, "-commit")
 
     def move(self, duration: float) -> bool:
         """Take one step of `duration` in s, and commit it if it converges."""

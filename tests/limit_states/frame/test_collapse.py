@@ -110,16 +110,35 @@ def prop_and_hanger(reserve):
     return ramped(frame(nodes, members, [{"nodes": "b", "down_kN": 400}], COLLAPSE | joints), 21)
 
 
-@pytest.mark.parametrize(("reserve", "falls"), [(1.3, True), (1.52, False)])
+@pytest.mark.parametrize(("reserve", "falls"), [(1.42, True), (1.52, False)])
 def test_the_jolt_of_a_broken_prop_reaches_the_hanger_that_shared_its_load(reserve, falls):
     assert bool(descent(prop_and_hanger(reserve)).collapse) == falls
 
 
-@pytest.mark.parametrize(("reserve", "warned"), [(1.25, True), (1.52, False)])
+@pytest.mark.parametrize(("reserve", "warned"), [(1.42, True), (1.52, False)])
 def test_a_frame_that_stands_only_because_long_steps_damp_a_jolt_is_warned_of(reserve, warned):
     history = replace(prop_and_hanger(reserve), dynamics=Dynamics(jolt=0.06)).history()
     assert history.resistance.value == math.inf
     assert any("in shorter steps" in warning for warning in history.warnings) == warned
+
+
+def test_a_part_that_has_come_to_rest_stays_there_when_another_part_breaks():
+    """The cold prop breaks at once. Later a hot strut breaks between two supports, and moves nothing."""
+    nodes = {"a": (0, -4, "fixed"), "b": (0, 0, "side_slider"), "c": (0, 4, "fixed"), "d": (3, -4, "fixed")}
+    joints = {
+        "joints.foot": {"member": "ab", "node": "a", "compression_kN": 195},
+        "joints.head": {"member": "cb", "node": "c", "tension_kN": 700},
+        "joints.end": {"member": "ad", "node": "d", "compression_kN": 200},
+    }
+    members = dict.fromkeys(("ab", "cb"), HELD | {"elements": 2, "exposed": False})
+    members["ad"] = HELD | {"elements": 2}
+    case = ramped(frame(nodes, members, [{"nodes": "b", "down_kN": 400}], COLLAPSE | joints), 100)
+    found = descent(case)
+    _, second = found.events
+    hanger = [state.forces[2, 0] for state in found.states if state.time >= second.time]
+    assert len(hanger) > 3
+    assert hanger == pytest.approx([hanger[-1]] * len(hanger), rel=1e-3)
+    assert hanger[-1] == pytest.approx(400e3, rel=0.01)
 
 
 @pytest.mark.parametrize(("second", "warned"), [(101, True), (130, False)])
