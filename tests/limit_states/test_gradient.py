@@ -112,7 +112,8 @@ def test_a_hot_web_yields_with_no_load_at_all():
     # At 100 °C the web has 106 MPa, and at 300 °C it would have 349 MPa against a limit of 223 MPa.
     for web, elastic in ((100, True), (300, False)):
         analysis = graded(study, (20, web, 20)).structure.start()
-        analysis.advance(DURATION)
+        while analysis.states[-1].time < DURATION and not analysis.ending:
+            analysis.advance(DURATION)
         assert isinstance(analysis.model, UnyieldedModel) == elastic
 
 
