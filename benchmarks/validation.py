@@ -17,7 +17,7 @@ from scaling import study_run
 
 import framerel
 
-SAMPLES = int(sys.argv[1]) if len(sys.argv) > 1 else 10_000  # the paper took 100,000
+SAMPLES = int(sys.argv[1]) if len(sys.argv) > 1 else 100_000  # as in the paper
 MINUTES = (10, 20, 25, 30, 35, 40, 50)
 HALL, RUN, RESULTS = MODELS / "storage_hall.toml", Path("runs/validation"), Path("results/validation")
 

@@ -129,11 +129,15 @@ def load_height_work(lengths: UnbracedLengths, top_load: FloatArray) -> FloatArr
 
 
 def lateral_torsional_buckling(
-    lengths: UnbracedLengths, modulus: FloatArray, moment: FloatArray, height_work: FloatArray, rough: int = 0
+    lengths: UnbracedLengths,
+    modulus: FloatArray,
+    moment: FloatArray,
+    height_work: FloatArray,
+    borrowing: int = 0,
 ) -> FloatArray:
     """Return 1 / alpha_cr of each length, shaped (states, lengths), by the Ritz method.
 
-    `modulus` is (states, pieces) and `moment` is (states, pieces, 2). The last `rough` states
+    `modulus` is (states, pieces) and `moment` is (states, pieces, 2). The last `borrowing` states
     take the flexibility of the one before them to find their mode, which makes their result a lower bound.
     """
     pieces, twisting, bending = lengths.by_length
@@ -146,7 +150,7 @@ def lateral_torsional_buckling(
 
     # The mode of (work + mu height) x = mu² stiffness x hardly depends on mu, so a bound on mu will do
     # to find it; the Rayleigh quotient then gives mu with an error of second order.
-    inverse = np.asarray(np.linalg.inv(stiffness[:, : len(modulus) - rough]), dtype=float)
+    inverse = np.asarray(np.linalg.inv(stiffness[:, : len(modulus) - borrowing]), dtype=float)
     flexibility = inverse.take(np.arange(len(modulus)), axis=1, mode="clip")
     bound = np.sqrt(_inner(flexibility, work))
     power = flexibility @ (work + bound[..., None, None] * height)

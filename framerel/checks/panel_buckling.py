@@ -126,13 +126,13 @@ def panel_buckling(
     compression: FloatArray,
     moment: FloatArray,
     top_load: FloatArray,
-    rough: int = 0,
+    borrowing: int = 0,
 ) -> FloatArray:
     """Return 1 / alpha_cr for each state.
 
     `modulus` and `compression` are (states, pieces). `moment` is (states, pieces, 2), positive where it
     stretches the piece's right side. `top_load` is (pieces, 2): the downward force on the top flange.
-    The last `rough` states take the mode of the one before them, which makes their result a lower bound.
+    The last `borrowing` states take the mode of the one before them, which makes their result a lower bound.
     """
     states, last = len(modulus), panel.basis.shape[-1]
     loads = np.empty((*modulus.shape, 5))
@@ -144,8 +144,8 @@ def panel_buckling(
         work = panel.assembled(loads.swapaxes(0, 1) @ panel.work)
         stiffness = panel.assembled(modulus.T[..., None] * panel.stiffness[:, None])
     largest = np.empty(states)
-    for row in range(exact := states - rough):
-        job = "V" if rough and row == exact - 1 else "N"
+    for row in range(exact := states - borrowing):
+        job = "V" if borrowing and row == exact - 1 else "N"
         # Both are symmetric, and their transposes are in the order that LAPACK wants.
         values, vectors, *_, info = lapack.dsygvx(
             work[row].T, stiffness[row].T, jobz=job, range="I", il=last, iu=last, abstol=_PRECISION
@@ -153,7 +153,7 @@ def panel_buckling(
         if info:
             raise UnsolvedError("the eigenvalue of out-of-plane buckling was not found")
         largest[row] = values[0]
-    if rough:
+    if borrowing:
         mode = vectors[:, 0]
         largest[exact:] = (work[exact:] @ mode @ mode) / (stiffness[exact:] @ mode @ mode)
     return np.maximum(largest, 0.0)

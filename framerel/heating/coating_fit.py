@@ -30,6 +30,9 @@ class CoatingFit:
     hottest: float = np.inf  # the highest critical temperature
     open_sections: bool = False  # whether the table says that it is for beams or I-sections
 
+    def __hash__(self) -> int:
+        return hash(self.reference)  # every sample looks up its heating, and this tells fits apart
+
     def conductivity(self, thickness: ArrayLike, section_factor: ArrayLike) -> FloatArray:
         """Return the power law in W/mK, for a dry thickness in m and a section factor in 1/m."""
         return (

@@ -58,7 +58,8 @@ def k_w(theta: ArrayLike) -> FloatArray:
 def thermal_strain(theta: ArrayLike) -> FloatArray:
     """Return the elongation from 20 °C, 3.4.1.1."""
     t = np.asarray(theta, dtype=float)
-    return np.where(t <= 860, np.minimum(1.2e-5 * t + 0.4e-8 * t**2 - 2.416e-4, 1.1e-2), 2e-5 * t - 6.2e-3)
+    rising = (1.2e-5 + 0.4e-8 * t) * t - 2.416e-4
+    return np.maximum(np.minimum(rising, 1.1e-2), 2e-5 * t - 6.2e-3)  # the line is the higher from 860 °C
 
 
 def ellipse(fy: FloatArray, fp: FloatArray, modulus: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:

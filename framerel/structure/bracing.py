@@ -4,6 +4,7 @@ import functools
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -26,6 +27,16 @@ _NO_KINK = math.radians(0.2)  # M_cr falls by about 3 % for each degree
 # One polynomial follows a length's twist to about 1 % within these limits, and overrates M_cr beyond them.
 _EVEN = 1.3  # the largest modulus or inertia over the least, along a length or across a node
 _GENTLE = 1.0  # a change of taper, times the length over the depth
+
+
+class Shortcuts(NamedTuple):
+    """How many of the last states may be solved more cheaply."""
+
+    borrowing: int = 0  # the mode of the state before them; the error is of second order in the distance
+    guesses: int = 0  # which get no finer model where their temperature is uneven
+
+
+_EXACT = Shortcuts()
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,19 +83,18 @@ class Bracing:
         compression: FloatArray,
         moment: FloatArray,
         top_load: FloatArray,
-        rough: int = 0,
+        short: Shortcuts = _EXACT,
         height: FloatArray | None = None,
     ) -> FloatArray:
         """Return 1 / alpha_cr of each state and part. The first arguments are those of `panel_buckling`.
 
-        A straight length's flexural and lateral-torsional buckling add by Dunkerley's rule. The last `rough`
-        states are only guesses: they borrow their mode, and get no finer model where their temperature is
-        uneven. `height` saves computing `height_work` again.
+        A straight length's flexural and lateral-torsional buckling add by Dunkerley's rule. `height` saves
+        computing `height_work` again.
         """
 
-        def solve(panel: Panel, on: slice, rows: slice | BoolArray, rough: int = 0) -> FloatArray:
+        def solve(panel: Panel, on: slice, rows: slice | BoolArray, borrowing: int = 0) -> FloatArray:
             return panel_buckling(
-                panel, modulus[rows, on], compression[rows, on], moment[rows, on], top_load[on], rough
+                panel, modulus[rows, on], compression[rows, on], moment[rows, on], top_load[on], borrowing
             )
 
         found, count = np.empty((len(modulus), len(self.first))), len(self.first) - len(self.panels)
@@ -92,13 +102,15 @@ class Bracing:
             on = slice(len(lengths.twisting))
             height = load_height_work(lengths, top_load[on]) if height is None else height
             flexural = flexural_buckling(lengths, modulus[:, on], compression[:, on])
-            found[:, :count] = flexural + lateral_torsional_buckling(lengths, modulus, moment, height, rough)
+            found[:, :count] = flexural + lateral_torsional_buckling(
+                lengths, modulus, moment, height, short.borrowing
+            )
         for index, panel in enumerate(self.panels, count):
-            found[:, index] = solve(panel, self.parts[index], slice(None), rough)
+            found[:, index] = solve(panel, self.parts[index], slice(None), short.borrowing)
         starts, of_parts = self._segments
         stiffest, softest = (each.reduceat(modulus, starts, axis=1) for each in (np.maximum, np.minimum))
         uneven = stiffest > _EVEN * softest
-        uneven[len(uneven) - rough :] = False
+        uneven[len(uneven) - short.guesses :] = False
         if not uneven.any():
             return found
         uneven = np.logical_or.reduceat(uneven, of_parts, axis=1)

@@ -16,7 +16,7 @@ from framerel.limit_states.frame.model_factor import with_shell_factor
 from framerel.steel import material
 from framerel.steel.plates import PlateFibres, plate_fibres
 from framerel.structure.analysis import State
-from framerel.structure.bracing import bracing, weak_in_plane
+from framerel.structure.bracing import Shortcuts, bracing, weak_in_plane
 from framerel.structure.chords import sag
 from framerel.structure.frame import Strength
 from framerel.structure.mechanisms import joint_mechanisms
@@ -60,6 +60,7 @@ class Response:
     forces: FloatArray  # (rows, elements, 3)
     spring_moments: FloatArray
     translation: FloatArray  # (rows, nodes, 2)
+    borrowing: int = 0  # how many rows at the end may take the buckling modes of the one before them
 
     @staticmethod
     def of(states: Sequence[State]) -> "Response":
@@ -70,8 +71,15 @@ class Response:
             np.array([state.displacement[:, :2] for state in states]),
         )
 
-    def followed_by(self, other: "Response") -> "Response":
-        return Response(*map(np.concatenate, zip(vars(self).values(), vars(other).values(), strict=True)))
+    def followed_by(self, other: "Response", *, borrowing: bool = False) -> "Response":
+        """Add rows. They may be `borrowing` if they lie within a few degrees of the last, or are guesses."""
+        return Response(
+            np.concatenate([self.time, other.time]),
+            np.concatenate([self.forces, other.forces]),
+            np.concatenate([self.spring_moments, other.spring_moments]),
+            np.concatenate([self.translation, other.translation]),
+            len(other.time) * borrowing,
+        )
 
     @staticmethod
     def along(first: State, second: State, time: FloatArray, thermal_load: FloatArray) -> "Response":
@@ -185,7 +193,7 @@ class FrameChecks:
             found["cross_section"][:, on] = np.maximum(found["cross_section"][:, on], buckled)
         if self._bracing:
             found["out_of_plane"] = self._out_of_plane(
-                sections.ultimate, k_E[..., 0], forces[..., 0], moment, guesses
+                sections.ultimate, k_E[..., 0], forces[..., 0], moment, Shortcuts(response.borrowing, guesses)
             )
             if (deviate := settings.shell_deviate) is not None:
                 found["out_of_plane"] = with_shell_factor(
@@ -212,7 +220,7 @@ class FrameChecks:
         return Plated((k_y, k_E, k_p02), _end_fibres(self._mesh))
 
     def _out_of_plane(
-        self, ultimate: FloatArray, k_E: FloatArray, axial: FloatArray, moment: FloatArray, guesses: int
+        self, ultimate: FloatArray, k_E: FloatArray, axial: FloatArray, moment: FloatArray, short: Shortcuts
     ) -> FloatArray:
         """The General Method, EN 1993-1-1:2005, 6.3.4."""
         found = self._bracing
@@ -221,7 +229,7 @@ class FrameChecks:
             each.take(found.elements, axis=1) for each in (k_E, axial, moment, ultimate)
         )
         modulus *= self._strength.steel.modulus
-        critical = found.critical(modulus, np.maximum(-axial, 0.0), moment, self._top, guesses, self._height)
+        critical = found.critical(modulus, np.maximum(-axial, 0.0), moment, self._top, short, self._height)
         worst = np.maximum.reduceat(along.reshape(len(along), -1), 2 * found.first, axis=1)
         gain = np.zeros((len(worst), len(found.first) + 1))  # the last is for elements that are held
         gain[:, :-1] = buckling.general_method(worst, critical, self._length_fy) / (worst + resistance.TINY)

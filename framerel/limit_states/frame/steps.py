@@ -109,7 +109,7 @@ def _step_and_check(
         before = states[max(len(states) - 2, 0)]
         loads = np.concatenate([_window(before, last)[:-1], ahead]) if aimed else ahead
         expected = Response.along(before, last, temperatures.when(loads), loads)
-        used = checks(Response.of(states[checked:]).followed_by(expected), len(ahead))
+        used = checks(Response.of(states[checked:]).followed_by(expected, borrowing=True), len(ahead))
         peaks = used.peak.tolist()
         if failed := [row for row in range(fresh) if peaks[row] >= 1]:
             kept = states[: checked + failed[0] + 1]

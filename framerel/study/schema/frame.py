@@ -253,6 +253,8 @@ class FrameStudy(GivenFrame):
         self, name: str, member: Exposure, files: InputFiles, own: Mapping[str, Any]
     ) -> Exposure:
         joint, protection = self.layout.joints[name], member.protection
+        if not (joint.protection or joint.section_factor_1_m):
+            return member
         if joint.protection:
             protection = self.protection_named(joint.protection, f"the protection of {name}", files, own)
         return replace(member, protection=protection, section_factor=joint.section_factor_1_m)

@@ -1,5 +1,6 @@
 """The nodes, members, joints and loads of a frame in a study file."""
 
+import functools
 import operator
 from typing import Annotated, Any, Literal, Self
 
@@ -104,14 +105,25 @@ def given_keys(table: Table | None) -> dict[str, Any]:
 
 def generated_member(place: str, shared: dict[str, Any], own: dict[str, Any]) -> MemberTable:
     """Return a member of a generated frame, from the keys of its kind and from what differs in it alone."""
+    if own.keys() <= {"modulus_factor"}:  # the usual random key of a member, on which no other depends
+        return _shared_member(place, tuple(shared.items())).model_copy(update=own)
     if own.keys() & (ways := {"section", "plates", "properties"}):
         own = dict.fromkeys(ways) | own
     if own.get("steel_file"):
         own = {"exposed": True} | own
     if own.get("slab_mm"):
         own = {"heated_sides": 3} | own
+    return _member(place, shared | own)
+
+
+@functools.lru_cache(maxsize=64)
+def _shared_member(place: str, keys: tuple[tuple[str, Any], ...]) -> MemberTable:
+    return _member(place, dict(keys))
+
+
+def _member(place: str, keys: dict[str, Any]) -> MemberTable:
     try:
-        return MemberTable(**(shared | own))
+        return MemberTable(**keys)
     except ValidationError as error:
         raise InputError(f"{place}: {explain(error, MemberTable)}") from None
 

@@ -8,6 +8,7 @@ from scipy.stats import norm, qmc
 from support import AREA, CHECKS, FY, INERTIA, W_PL, E, failure, frame, ramped, shipped
 
 from framerel.errors import UnsolvedError
+from framerel.limit_states.frame.checks import Response
 
 HALL = shipped()
 SPAN = {"a": (0, 0, "pinned"), "b": (4, 0, "roller")}
@@ -266,3 +267,19 @@ def test_a_failure_just_after_ignition_is_not_read_off_a_long_step():
     cold = math.exp(-HALL.case(HALL.means).margin(1e-3).value)
     values = {"effect_model": 0.997 / cold}
     assert 0 < t_R(values) == pytest.approx(t_R(values, shipped(reference=True)), abs=2)
+
+
+@pytest.mark.parametrize("values", samples(3, 7))
+def test_rows_that_borrow_a_buckling_mode_agree_with_those_that_find_their_own(values):
+    case = HALL.case(values)
+    analysis, when = case.structure.start(), case.structure.temperatures.when
+    for thermal_load in (150, 300):
+        analysis.advance(float(when(thermal_load)))
+    before, last = analysis.states[-2:]
+    loads = last.thermal_load - np.array([12.0, 6.0, 3.0])
+    near = Response.along(before, last, when(loads), loads)
+    own, borrowed = (
+        case.checks(Response.of([last]).followed_by(near, borrowing=choice)).by_mode["out_of_plane"]
+        for choice in (False, True)
+    )
+    assert borrowed == pytest.approx(own, rel=1e-4)
