@@ -183,7 +183,18 @@ def _reliability(summary: Summary) -> Table:
                 if share and each[key]["pf"] is None
             ]:
                 caption += f" “{heading}” is only a lower bound for {', '.join(bounded)}."
+            caption += "".join(_rough(heading, label, each.get(key) or {}) for label, each in found.items())
     return Table("reliability", caption, columns, rows)
+
+
+def _rough(heading: str, label: str, found: Summary) -> str:
+    """Return a sentence with the interval of a probability that few samples gave, or else nothing."""
+    low, high = found.get("ci95") or (0.0, 0.0)
+    if not found.get("pf") or high <= 2 * low:
+        return ""
+    return (
+        f" “{heading}” of “{label}” is rough: its 95 % interval is {probability(low)} to {probability(high)}."
+    )
 
 
 def _differences(summary: Summary) -> Table:
