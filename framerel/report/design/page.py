@@ -177,13 +177,13 @@ def _reliability(summary: Summary) -> Table:
         if max(shares) >= caveats.WORTH_TELLING:
             columns.append(Column(f"{key}_pf", heading, probability))
             rows = [[*row, share or None] for row, share in zip(rows, shares, strict=True)]
+            caption += "".join(_rough(heading, label, each.get(key) or {}) for label, each in found.items())
             if bounded := [
                 f"“{label}”"
                 for (label, each), share in zip(found.items(), shares, strict=True)
                 if share and each[key]["pf"] is None
             ]:
                 caption += f" “{heading}” is only a lower bound for {', '.join(bounded)}."
-            caption += "".join(_rough(heading, label, each.get(key) or {}) for label, each in found.items())
     return Table("reliability", caption, columns, rows)
 
 
