@@ -6,9 +6,8 @@ from framerel.arrays import FloatArray, IntArray
 from framerel.steel.material import DENSITY, UNIT_WEIGHT
 from framerel.structure.frame import Strength
 from framerel.structure.imperfections import imperfect_nodes
-from framerel.structure.steels import INTEGRATION_POINTS, OverlayModel
+from framerel.structure.steels import TO_SECTIONS, OverlayModel
 
-_SECTIONS = (1 + np.polynomial.legendre.leggauss(INTEGRATION_POINTS)[0]) / 2  # along an element, from 0 to 1
 # A tie is elastic up to the steel's curve at this strain and flat beyond, so it is never above that curve.
 _TIE_STRAIN = 0.004
 # Newmark's gamma above 1/2 damps the vibrations that a step is too long to follow. HHT does too, but its
@@ -111,7 +110,7 @@ class SheddingModel(OverlayModel):
     def plastic_shares(self, forces: FloatArray) -> FloatArray:
         """Return each element's forces over the plastic resistance of all its fibres."""
         level, resistance = self.fibre_resistances()
-        moment, axial = forces[:, 1:] @ np.stack([_SECTIONS - 1, _SECTIONS]), forces[:, 0]
+        moment, axial = forces[:, 1:] @ TO_SECTIONS, forces[:, 0]
         # Each fibre in turn is the neutral axis, which gives two sides of the polygon of N and M.
         about = (resistance[:, None, :] * np.abs(level[:, None, :] - level[:, :, None])).sum(axis=2)
         bent = np.abs(moment[:, None, :] + (axial[:, None] * level)[..., None]).max(axis=2) / about

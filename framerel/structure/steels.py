@@ -13,6 +13,8 @@ from framerel.structure.frame import Strength
 from framerel.structure.model import HARDENING, FrameModel, Layout
 
 INTEGRATION_POINTS = 2
+_ALONG = (1 + np.polynomial.legendre.leggauss(INTEGRATION_POINTS)[0]) / 2
+TO_SECTIONS = np.stack([_ALONG - 1, _ALONG])  # from an element's end moments to those at its Gauss points
 
 
 class FibreModel(FrameModel):

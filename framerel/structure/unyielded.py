@@ -9,10 +9,8 @@ from framerel.steel import material, overlay
 from framerel.structure.frame import Strength
 from framerel.structure.imperfections import imperfect_nodes
 from framerel.structure.model import Layout
-from framerel.structure.steels import INTEGRATION_POINTS, FibreModel
+from framerel.structure.steels import TO_SECTIONS, FibreModel
 
-_ALONG = (1 + np.polynomial.legendre.leggauss(INTEGRATION_POINTS)[0]) / 2
-_TO_SECTIONS = np.stack([_ALONG - 1, _ALONG])  # from an element's end moments to those at its Gauss points
 _FLEXURE = np.array([[4.0, 2.0], [2.0, 4.0]])  # end moments from end rotations, over EI / L
 
 
@@ -31,7 +29,7 @@ class UnyieldedModel(FibreModel):
         super().start(strength, nodal)
 
     def is_valid(self, forces: FloatArray, spring_moments: FloatArray) -> bool:
-        steel = self._towards_yield(forces[:, 0], forces[:, 1:] @ _TO_SECTIONS).max()
+        steel = self._towards_yield(forces[:, 0], forces[:, 1:] @ TO_SECTIONS).max()
         used = max(steel, (np.abs(spring_moments) / self._resistance).max(initial=0.0))
         if used < 1:
             self._used, self.reach = float(used), 0.0
