@@ -3,7 +3,7 @@
 from frames import MODELS
 
 from framerel.study.schema.files import InputFiles
-from framerel.study.study import make_study
+from framerel.study.study import load_study, make_study
 
 SPRAY = {"type": "spray", "density_kg_m3": 300, "specific_heat_J_kgK": 1200, "conductivity_W_mK": 0.12}
 BOARD = {"type": "board", "density_kg_m3": 800, "specific_heat_J_kgK": 1700, "conductivity_W_mK": 0.2}
@@ -73,12 +73,11 @@ def portal(fire, **variables):
         "joints": {"base": {"stiffness_kNm_rad": 6460, "resistance_kNm": 90}},
         "loads": {"roofing_kN_m2": "dead", "equipment_kN_m2": 0.1},
     }
-    variables["dead"] = law("normal", 0.2, 0.1)
     return {
         "portal": frame,
         "protection": {"board": BOARD | {"thickness_mm": 20}},
         "fire": fire,
-        "variables": variables,
+        "variables": {"dead": law("normal", 0.2, 0.1)} | variables,
     }
 
 
@@ -131,7 +130,12 @@ BUILDINGS = {
 
 
 def building(name):
+    """Return one of `BUILDINGS`, or the study in the file of that name, with collapse as its failure."""
+    if name not in BUILDINGS:
+        study = load_study(name)
+        analysis = study.data.get("analysis", {}) | {"failure": "collapse"}
+        return make_study(study.name, study.data | {"analysis": analysis}, study.files)
     data = BUILDINGS[name] | {"kind": "frame", "steel": {"fy_MPa": "fy"}, "analysis": {"failure": "collapse"}}
     data["fire"] = data["fire"] | {"basis": "mean"}
-    data["variables"] = data["variables"] | {"fy": law("lognormal", 390, 0.07)}
+    data["variables"] = {"fy": law("lognormal", 390, 0.07)} | data["variables"]
     return make_study(f"{name}.toml", data, InputFiles(MODELS))

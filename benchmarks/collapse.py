@@ -4,6 +4,7 @@
     python benchmarks/collapse.py dynamics [BUILDING ...]
     python benchmarks/collapse.py robustness [BUILDING ...] --samples 1000 --keep FOLDER
 
+A BUILDING may also be a frame's study file.
 `robustness` takes hours. It keeps each sample in FOLDER as it goes, and so goes on where it was stopped.
 """
 
@@ -77,7 +78,7 @@ def dynamics(name, options):
 
 
 def robustness(name, options):
-    study, path = building(name), options.keep / f"{name}.jsonl"
+    study, path = building(name), options.keep / f"{Path(name).stem}.jsonl"
     path.parent.mkdir(parents=True, exist_ok=True)
     path.touch()
     rows = [json.loads(line) for line in path.read_text().splitlines()]

@@ -48,7 +48,8 @@ class SheddingModel(OverlayModel):
         np.add.at(turning, mesh.ends, (half * mesh.length**2 / 12)[:, None])
         for tag, each, inertia in zip(self._nodes, mass.tolist(), turning.tolist(), strict=True):
             self.ops.mass(tag, each, each, inertia)
-        self.ops.rayleigh(damping, 0.0, 0.0, 0.0)
+        # On the nodes alone: an element with no mass would still spend time on its damping.
+        self.ops.region(1, "-nodeOnly", *self._nodes, "-rayleigh", damping, 0.0, 0.0, 0.0)
 
     def control_time(
         self, algorithm: str = "NewtonLineSearch", iterations: int = 12, *, definite: bool = True

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from framerel.study.schema.base import Load, Number, Positive, Table, listed
 from framerel.study.schema.fittings import RestraintKeys
-from framerel.study.schema.frame_parts import Elements, MemberKeys
+from framerel.study.schema.frame_parts import MemberKeys
 from framerel.study.schema.joints import SpringTable
 from framerel.study.schema.sections import SectionName, one_section
 
@@ -40,9 +40,6 @@ class StoreyMembers(MemberKeys):
 
     section: Annotated[tuple[SectionName, ...], Field(min_length=1), BeforeValidator(listed)] | None = None  # type: ignore[assignment]
     """A section by name, or a list with one for each storey, from the lowest."""
-    elements: Elements | None = None  # type: ignore[assignment]
-    """The least number of elements. By default 10, but 4 in a member that touches no heated one, or 8 if
-    that is a beam with moments at its ends."""
 
     @model_validator(mode="after")
     def _one_section(self) -> Self:

@@ -6,13 +6,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from framerel.structure.frame import Box
-from framerel.study.schema.building import (
-    BeamsTable,
-    BuildingLoads,
-    BuildingTable,
-    StoreyMembers,
-    without_slab,
-)
+from framerel.study.schema.building import BuildingLoads, BuildingTable, StoreyMembers, without_slab
 from framerel.study.schema.frame_parts import (
     LayoutTable,
     LoadTable,
@@ -88,12 +82,6 @@ def _frame(building: BuildingTable, differing: tuple[tuple[str, Any], ...]) -> L
             spring = table.joints
         for name, node in ends.items() if spring else ():
             joints[name] = JointTable(member=bar.name, node=node, **vars(spring))
-    near = {node for each in members.values() if each.exposed for node in (each.start, each.end)}
-    for bar in bars:
-        member, table = members[bar.name], getattr(building, bar.kind)
-        chosen = table.elements or "elements" in dict(own.get(bar.name, ()))
-        if not chosen and near.isdisjoint((member.start, member.end)):
-            members[bar.name] = member.model_copy(update={"elements": _far_elements(table)})
     boxes = tuple((each.left, each.floor - datum, each.right, each.ceiling - datum) for each in burning)
     return _BuildingLayout(nodes=nodes, members=members, joints=joints, boxes=boxes)
 
@@ -117,15 +105,9 @@ def _bars(building: BuildingTable) -> Iterator[_Bar]:
             yield _Bar(f"{name}_{top}_{bay}", "braces", (top - 1, foot), (top, head), (bay,))
 
 
-def _far_elements(table: StoreyMembers) -> int:
-    """Return how few elements will do in a member that touches no heated one."""
-    # Lumped loads underrate the moments at a beam's ends, which a hinge does not have.
-    return 8 if isinstance(table, BeamsTable) and not (table.joints and table.joints.hinge) else 4
-
-
 def _member(bar: _Bar, table: StoreyMembers, own: dict[str, Any], *, heated: bool) -> MemberTable:
     keys = member_keys(table)
-    if not table.elements:
+    if "elements" not in table.model_fields_set:
         del keys["elements"]
     keys["section"] = table.section and table.section[(bar.end[0] - 1) % len(table.section)]
     if not heated:

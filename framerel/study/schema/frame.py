@@ -90,7 +90,10 @@ class FrameStudy(GivenFrame):
         layout, imperfections, analysis = self.layout, self.imperfections, self.analysis
         members = layout.members
         springs = {name: joint for name, joint in layout.joints.items() if joint.stiffness_kNm_rad}
-        frame = build_frame(layout, imperfections.sway, imperfections.bow, analysis.fibres)
+        to_collapse = analysis.failure == "collapse"
+        frame = build_frame(
+            layout, imperfections.sway, imperfections.bow, analysis.fibres, sparing=to_collapse
+        )
         if "sway" in members:
             raise InputError('members.sway has the name of the frame\'s lean, "sway"; rename the member.')
         for name in imperfections.reverse:
@@ -139,7 +142,7 @@ class FrameStudy(GivenFrame):
             catenary=analysis.catenary,
             shell_deviate=self.factors.shell_deviate(own, float),
         )
-        return (CollapseCase if analysis.failure == "collapse" else FrameCase)(structure, settings, of_axial)
+        return (CollapseCase if to_collapse else FrameCase)(structure, settings, of_axial)
 
     def require(self, files: InputFiles) -> None:
         mesh = self.case(files).structure.mesh  # which checks the names first

@@ -61,7 +61,8 @@ class MemberKeys(SectionKeys, MemberOptions, RestraintKeys):
     """All that can be said of a member but where it lies."""
 
     elements: Elements = 10
-    """The least number of elements. Each length between restraints gets 4 or more."""
+    """The least number of elements. Each length between restraints gets 4 or more. If it is not given, a
+    member far from the fire has [fewer](collapse.md#members-far-from-the-fire) in an analysis to collapse."""
     held_throughout: bool = False
     """True if the member cannot buckle out of plane anywhere, as under a slab."""
     start_haunch: HaunchTable | None = None
@@ -91,6 +92,15 @@ class MemberTable(SectionTable, MemberKeys):
 
 
 _MEMBER_KEYS = frozenset(MemberKeys.model_fields)
+# The keys of members and joints that are usually random. They shape no frame, and no other key depends on them.
+STRENGTHS = {
+    "fy_MPa",
+    "modulus_factor",
+    "resistance_kNm",
+    "resistance_factor",
+    "tension_kN",
+    "compression_kN",
+}
 
 
 def member_keys(table: Table) -> dict[str, Any]:
@@ -105,7 +115,7 @@ def given_keys(table: Table | None) -> dict[str, Any]:
 
 def generated_member(place: str, shared: dict[str, Any], own: dict[str, Any]) -> MemberTable:
     """Return a member of a generated frame, from the keys of its kind and from what differs in it alone."""
-    if own.keys() <= {"modulus_factor"}:  # the usual random key of a member, on which no other depends
+    if own.keys() <= STRENGTHS:
         return _shared_member(place, tuple(shared.items())).model_copy(update=own)
     if own.keys() & (ways := {"section", "plates", "properties"}):
         own = dict.fromkeys(ways) | own

@@ -1,34 +1,28 @@
 """Turns a frame's tables into plain data in SI units, and refuses a frame that cannot stand."""
 
 import functools
+import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from operator import attrgetter
 
 from framerel.errors import InputError
-from framerel.structure.frame import Frame, LineLoad, Loads, Node, PointLoad
+from framerel.structure.frame import Frame, LineLoad, Loads, Member, Node, PointLoad
 from framerel.structure.imperfections import sway_angle
 from framerel.structure.mechanisms import loose_nodes
 from framerel.structure.mesh import build_mesh
 from framerel.structure.runs import RUNS_THROUGH, kinks
+from framerel.study.schema.cold_members import coarsened, least_elements
 from framerel.study.schema.frame_members import build_member
-from framerel.study.schema.frame_parts import SUPPORTS, LayoutTable, MemberTable, NodeTable
+from framerel.study.schema.frame_parts import STRENGTHS, SUPPORTS, LayoutTable, MemberTable, NodeTable
 from framerel.study.schema.joints import JointTable
 from framerel.study.schema.messages import require_name
 
 MAX_ELEMENTS = 10_000
 _NAMED = 8  # nodes in a message
-_STRENGTHS = {
-    "fy_MPa",
-    "modulus_factor",
-    "resistance_kNm",
-    "resistance_factor",
-    "tension_kN",
-    "compression_kN",
-}
 _SHAPING = [
-    attrgetter(*(key for key in table.model_fields if key not in _STRENGTHS))
+    attrgetter(*(key for key in table.model_fields if key not in STRENGTHS))
     for table in (NodeTable, MemberTable, JointTable)
 ]
 
@@ -41,25 +35,34 @@ class _Shape:
     layout: LayoutTable = field(compare=False)
 
 
-def build_frame(layout: LayoutTable, sway: float | None, bow: float, fibres: int) -> Frame:
-    """Return the frame. With `sway` None, it leans as EN 1993-1-1 asks."""
+def build_frame(layout: LayoutTable, sway: float | None, bow: float, fibres: int, *, sparing: bool) -> Frame:
+    """Return the frame. With `sway` None, it leans as EN 1993-1-1 asks.
+
+    A `sparing` frame has fewer elements in the members far from the fire.
+    """
     parts: tuple[Mapping[str, object], ...] = layout.nodes, layout.members, layout.joints
     key = [(*part, *map(shaping, part.values())) for part, shaping in zip(parts, _SHAPING, strict=True)]
-    return _frame(_Shape((*key, layout.burning_boxes()), layout), sway, bow, fibres)
+    spared = tuple(least_elements(layout).items()) if sparing else ()
+    return _frame(_Shape((*key, layout.burning_boxes()), layout), sway, bow, fibres, spared)
 
 
 @functools.lru_cache(maxsize=8)
-def _frame(shape: _Shape, sway: float | None, bow: float, fibres: int) -> Frame:
-    layout = shape.layout
+def _frame(
+    shape: _Shape, sway: float | None, bow: float, fibres: int, spared: tuple[tuple[str, int], ...]
+) -> Frame:
+    layout, least = shape.layout, dict(spared)
     _check_members(layout)
     nodes = {
         name: Node(name, n.x_m, n.y_m, SUPPORTS[n.support], stiffness=n.stiffness)
         for name, n in layout.nodes.items()
     }
-    members = tuple(
-        build_member(name, m, (nodes[m.end].x - nodes[m.start].x, nodes[m.end].y - nodes[m.start].y), bow)
-        for name, m in layout.members.items()
-    )
+
+    def member(name: str, table: MemberTable) -> Member:
+        start, end = nodes[table.start], nodes[table.end]
+        built = build_member(name, table, chord := (end.x - start.x, end.y - start.y), bow)
+        return coarsened(built, math.hypot(*chord), least[name]) if name in least else built
+
+    members = tuple(member(name, table) for name, table in layout.members.items())
     _check_nodes(layout)
     _check_joints(layout)
     joints = tuple(filter(None, (joint.build(name) for name, joint in layout.joints.items())))
