@@ -44,7 +44,7 @@ def office(storeys, bays, column, storey, bay, pattern=None):
     }
     return {
         "building": building,
-        "protection": {"spray": SPRAY | {"thickness_mm": 20, "conductivity_factor": "k"}},
+        "protection": {"spray": SPRAY | {"thickness_mm": 20 if pattern else 12, "conductivity_factor": "k"}},
         "fire": parametric(56.25, 220.5, 3.6, 7, 1.6),
         "variables": variables | {"q": law("gumbel", 600, 0.3)},
     }
