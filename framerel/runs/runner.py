@@ -6,21 +6,20 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from framerel.execution import Evaluator, WorkerError
+from framerel.arrays import FloatArray
+from framerel.execution import Evaluator
 from framerel.execution.progress import Progress
 from framerel.fire.base import BURNOUT
 from framerel.limit_states.case import Outcome, values_of
-from framerel.reliability.form import FormResult
 from framerel.reliability.results import Result, contradicts, plain
 from framerel.reliability.sampling import McsResult
 from framerel.reliability.sensitivity import variance_shares
 from framerel.runs import member, samples, targets
-from framerel.runs.analysis import analysed, analyses_in_history
+from framerel.runs.close_calls import close_calls
 from framerel.runs.description import describe_study, study_provenance
 from framerel.runs.drivers import sampled_sensitivity
 from framerel.runs.forecast import later
+from framerel.runs.histories import follow_samples
 from framerel.runs.limit_state import LimitState
 from framerel.runs.other_failures import beside_the_demand, own_goal
 from framerel.runs.outward import has_walls, outward_collapse
@@ -31,7 +30,6 @@ from framerel.runs.record import FORMAT, Record
 from framerel.runs.schedule import OVER_TIME, Schedule
 from framerel.runs.system import of_components, over_copies
 from framerel.runs.truss_files import truss_system
-from framerel.study.schema.fire_files import NUMBER
 from framerel.study.schema.header import METHODS, ReliabilityTable
 from framerel.study.study import Study
 
@@ -119,6 +117,7 @@ class Run:
                 self.warnings.append(
                     f"Sample {lost[0]['sample']}, the first unresolved one: {lost[0]['note']}"
                 )
+        sample = self._plain_sample(results, outcomes)
         summary: dict[str, Any] = {
             "format": FORMAT,
             **describe_study(study),
@@ -127,7 +126,7 @@ class Run:
             "flashover": header.flashover.summary() if header.flashover else None,
             "targets": goals,
             "results": found,
-            "sampled_sensitivity": self._sensitivity(results, outcomes),
+            "sampled_sensitivity": sampled_sensitivity(study.space, results, sample),
             **self.extras,
         }
         histories: dict[str, Any] = {}
@@ -142,7 +141,12 @@ class Run:
                 summary["outward_collapse"] = outward_collapse(self.pilot, results, self.demand)
             summary |= self._beside_the_demand(found, outcomes)
             summary["over_time"] = self._over_time(results, outcomes)
-            histories = self._histories(results.get("form"))
+            if self.limit_state.may_jump:
+                self.warnings += close_calls(self.limit_state, *sample[1:], self.demand)
+            histories, doubts = follow_samples(
+                self.limit_state, results, self.demand, self.settings.tolerance
+            )
+            self.warnings += doubts
             keys = ("status", "t_R_min", "governing_mode", "governing_member", "followed_min", "note")
             summary["analyses"] = {
                 at: {key: each[key] for key in keys} | _descent(each) for at, each in histories.items()
@@ -192,13 +196,14 @@ class Run:
         result = pilot.solve(method, time, {"form": form})
         return replace(result, evaluations=result.evaluations + form.evaluations)
 
-    def _sensitivity(self, results: Mapping[str, Result], outcomes: Sequence[Outcome] | None) -> Any:
+    def _plain_sample(
+        self, results: Mapping[str, Result], outcomes: Sequence[Outcome] | None
+    ) -> tuple[str, FloatArray, FloatArray]:
+        """Return the name, the points and the values of Monte Carlo's sample, or of a larger pilot sample."""
         sampled, pilot = results.get("mcs"), self.pilot
         if isinstance(sampled, McsResult) and (sampled.evaluations >= pilot.size or not self._needs_pilot()):
-            sample = "mcs", sampled.points, sampled.values if outcomes is None else values_of(outcomes)
-        else:
-            sample = "pilot", pilot.points, pilot.values
-        return sampled_sensitivity(self.study.space, results, sample)
+            return "mcs", sampled.points, sampled.values if outcomes is None else values_of(outcomes)
+        return "pilot", pilot.points, pilot.values
 
     def _needs_pilot(self) -> bool:
         """Return whether anything but a modest Monte Carlo sample follows, which would be its own pilot."""
@@ -297,25 +302,3 @@ class Run:
                     self.warnings.append(f"{method.upper()} gave no answer for {time / 60:g} min.")
             rows.append(row)
         return rows
-
-    def _histories(self, form: Result | None) -> dict[str, Any]:
-        points: dict[str, Mapping[str, float]] = {"means": self.study.means}
-        if isinstance(form, FormResult) and form.converged:
-            points["design_point"] = dict(form.design_point)
-            if self.demand == BURNOUT:  # the point only grazes failure, and a hair short of it shows none
-                space, point = self.study.space, form.design_points[0]
-                if space.files:
-                    space = space.given_each_file()[int(point.x[NUMBER])]
-                u = np.array(point.u) + 5 * self.settings.tolerance * np.array(point.alpha)
-                points["design_point"] = space.named(space.to_physical(u))
-        later(self.progress, 0)
-        self.progress.stage("histories", len(points) * analyses_in_history(self.study))
-        histories = {}
-        for at, values in points.items():
-            label = at.replace("_", " ")
-            try:
-                histories[at] = analysed(self.study, values, self.evaluator, self.progress)
-                self.warnings += [f"At the {label}: {warning}" for warning in histories[at]["warnings"]]
-            except WorkerError as error:
-                self.warnings.append(f"There is no history at the {label}. {error}")
-        return histories

@@ -29,7 +29,12 @@ from framerel.study.schema.variables import Variable, random_vector
 
 _OWN = "own scatter"  # no variable of a study has a space in its name
 _CURVE_PRUNE = 1e-3
-IDLE_BARS = "FORM found no failure of these bars"  # how that warning starts
+
+
+def idle_bars(bars: Mapping[str, Mapping[str, float]]) -> list[str]:
+    """Warn of those of a result's bars that never fail."""
+    idle = ", ".join(name for name, bar in bars.items() if bar["beta"] == math.inf)
+    return [f"FORM found no failure of these bars, so no cut set has them: {idle}."] * bool(idle)
 
 
 @dataclass(frozen=True)
@@ -85,12 +90,9 @@ class TrussSystem:
             for bar, name in enumerate(names)
             if (time, bar) in self._known
         }
-        doubts = []
-        if idle := [name for name, bar in bars.items() if bar["beta"] == math.inf]:
-            doubts.append(f"{IDLE_BARS}, so no cut set has them: {', '.join(idle)}.")
         return replace(
             over_copies(found, self.options),
-            warnings=(*found.warnings, *doubts),
+            warnings=(*found.warnings, *idle_bars(bars)),
             evaluations=self.evaluations,
             lost_bars=tuple({"bar": names[bar], "time_min": at / 60, "mode": mode} for at, bar, mode in lost),
             bars=bars,

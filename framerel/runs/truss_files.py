@@ -7,7 +7,7 @@ from framerel.reliability.settings import Settings
 from framerel.reliability.systems import SystemResult
 from framerel.runs.limit_state import LimitState
 from framerel.runs.system import StudySystem, over_copies
-from framerel.runs.system_truss import IDLE_BARS, TrussSystem
+from framerel.runs.system_truss import TrussSystem, idle_bars
 
 
 def truss_system(limit_state: LimitState, settings: Settings) -> TrussSystem:
@@ -33,7 +33,7 @@ class _OverFiles(TrussSystem):
         leader = self._parts[max(shares, key=shares.__getitem__)].result(time)
         return replace(
             over_copies(found, self.options),
-            warnings=(*found.warnings, *(note for note in leader.warnings if note.startswith(IDLE_BARS))),
+            warnings=(*found.warnings, *idle_bars(leader.bars)),
             bars=leader.bars,
             lost_bars=leader.lost_bars,
             evaluations=sum(part.evaluations for part in self._parts.values()),

@@ -36,7 +36,7 @@ class Shortcuts(NamedTuple):
     guesses: int = 0  # which get no finer model where their temperature is uneven
 
 
-_EXACT = Shortcuts()
+EXACT = Shortcuts()
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +83,7 @@ class Bracing:
         compression: FloatArray,
         moment: FloatArray,
         top_load: FloatArray,
-        short: Shortcuts = _EXACT,
+        short: Shortcuts = EXACT,
         height: FloatArray | None = None,
     ) -> FloatArray:
         """Return 1 / alpha_cr of each state and part. The first arguments are those of `panel_buckling`.
@@ -98,9 +98,9 @@ class Bracing:
             )
 
         found, count = np.empty((len(modulus), len(self.first))), len(self.first) - len(self.panels)
-        if lengths := self.lengths:
+        height = self.height_work(top_load) if height is None else height
+        if (lengths := self.lengths) and height is not None:
             on = slice(len(lengths.twisting))
-            height = load_height_work(lengths, top_load[on]) if height is None else height
             flexural = flexural_buckling(lengths, modulus[:, on], compression[:, on])
             found[:, :count] = flexural + lateral_torsional_buckling(
                 lengths, modulus, moment, height, short.borrowing

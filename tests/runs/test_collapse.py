@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 from support import frame
+from support_collapse import COLLAPSE, HELD, hinges
 from support_runs import ran
 from support_systems import limit_state
 
@@ -19,7 +20,6 @@ from framerel.runs import jumps, outward
 from framerel.runs.evaluations import trace
 
 PLANE = RandomVector({"x": framerel.normal(0, 1), "y": framerel.normal(0, 1)})
-COLLAPSE = {"analysis.failure": "collapse"}
 
 
 def sawtooth(points):
@@ -143,3 +143,20 @@ def test_where_the_median_frame_survives_the_search_of_time_starts_from_a_collap
 
     found, _ = jumps.checked_form(harmless_root, by_time, PLANE, Settings())
     assert found.beta == pytest.approx(2.5, abs=0.01)
+
+
+@pytest.mark.parametrize(("least", "most", "warned"), [(96, 104, True), (40, 160, False)])
+def test_a_sample_whose_frames_stand_only_by_the_order_of_two_failures_is_warned_of(least, most, warned):
+    """A hot strut pushes on a cantilever, which stands if the strut's joint of 100 kN breaks first."""
+    nodes = {"a": (0, 0, "pinned"), "b": (2, 0), "c": (4, 0, "fixed")}
+    members = {"ab": HELD | {"elements": 2}, "cb": HELD | {"elements": 2, "exposed": False}}
+    changes = {
+        "joints.root": {"member": "cb", "node": "c", "compression_kN": "root"},
+        "variables.root": {"distribution": "uniform", "lower": least, "upper": most},
+        "fire.duration_min": 3,
+        "reliability": {"time_min": 3, "methods": ["mcs"], "samples": 24},
+    }
+    changes |= COLLAPSE | hinges(("ab", "b"), compression_kN=100)
+    summary = ran(frame(nodes, members, [{"nodes": "b", "down_kN": 10}], changes))
+    assert summary["results"]["mcs"]["pf"] == pytest.approx(0.5, abs=0.15)
+    assert any("that come nearest" in warning for warning in summary["warnings"]) == warned

@@ -218,3 +218,15 @@ def test_beta_in_time_follows_known_steel_temperatures_with_no_fire(folder):
     changes = {"fire": None, "member.steel_file": str(folder / "steel.csv"), "reliability": plan}
     curve = ran(tie(folder, 40, changes=changes))["beta_in_time"]
     assert curve["below_target_min"] == pytest.approx(3, abs=0.02)  # when the steel is at 500 °C
+
+
+def test_a_frame_is_warned_of_what_happens_only_in_a_less_likely_fire(folder):
+    """The tie creeps at 500 °C. It is too cool for that in the likeliest fire, and breaks in the hottest."""
+    for theta in K_Y:
+        (folder / f"long_{theta}.csv").write_text(f"time (min),gas (C)\n0,20\n1,{theta}\n180,{theta}\n")
+    changes = {"fire.files": [str(folder / f"long_{theta}.csv") for theta in K_Y]}
+    changes |= {"reliability": {"time_min": 170, "methods": ["mcs"], "samples": 100}}
+    found = ran(tie(folder, 32, "frame", changes))
+    creep = [warning for warning in found["warnings"] if "creep" in warning.lower()]
+    assert [("At the means, with the fire" in each, "long_500" in each) for each in creep] == [(True, True)]
+    assert list(found["analyses"]) == ["means"]

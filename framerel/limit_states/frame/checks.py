@@ -16,7 +16,7 @@ from framerel.limit_states.frame.model_factor import with_shell_factor
 from framerel.steel import material
 from framerel.steel.plates import PlateFibres, plate_fibres
 from framerel.structure.analysis import State
-from framerel.structure.bracing import Shortcuts, bracing, weak_in_plane
+from framerel.structure.bracing import EXACT, Shortcuts, bracing, weak_in_plane
 from framerel.structure.chords import sag
 from framerel.structure.frame import Strength
 from framerel.structure.mechanisms import joint_mechanisms
@@ -60,7 +60,7 @@ class Response:
     forces: FloatArray  # (rows, elements, 3)
     spring_moments: FloatArray
     translation: FloatArray  # (rows, nodes, 2)
-    borrowing: int = 0  # how many rows at the end may take the buckling modes of the one before them
+    shortcuts: Shortcuts = EXACT  # for its last rows
 
     @staticmethod
     def of(states: Sequence[State]) -> "Response":
@@ -71,14 +71,13 @@ class Response:
             np.array([state.displacement[:, :2] for state in states]),
         )
 
-    def followed_by(self, other: "Response", *, borrowing: bool = False) -> "Response":
-        """Add rows. They may be `borrowing` if they lie within a few degrees of the last, or are guesses."""
+    def followed_by(self, other: "Response", shortcuts: Shortcuts = EXACT) -> "Response":
         return Response(
             np.concatenate([self.time, other.time]),
             np.concatenate([self.forces, other.forces]),
             np.concatenate([self.spring_moments, other.spring_moments]),
             np.concatenate([self.translation, other.translation]),
-            len(other.time) * borrowing,
+            shortcuts,
         )
 
     @staticmethod
@@ -163,8 +162,7 @@ class FrameChecks:
             self._length_fy = np.minimum.reduceat(fy[order], first)
             self._height = found.height_work(self._top)
 
-    def __call__(self, response: Response, guesses: int = 0) -> Utilisation:
-        """Check each row. The last `guesses` rows only steer the steps, and may be less exact."""
+    def __call__(self, response: Response) -> Utilisation:
         mesh, settings = self._mesh, self._settings
         theta = self._temperatures.at(response.time)
         steel = self._hot(theta)
@@ -193,7 +191,7 @@ class FrameChecks:
             found["cross_section"][:, on] = np.maximum(found["cross_section"][:, on], buckled)
         if self._bracing:
             found["out_of_plane"] = self._out_of_plane(
-                sections.ultimate, k_E[..., 0], forces[..., 0], moment, Shortcuts(response.borrowing, guesses)
+                sections.ultimate, k_E[..., 0], forces[..., 0], moment, response.shortcuts
             )
             if (deviate := settings.shell_deviate) is not None:
                 found["out_of_plane"] = with_shell_factor(

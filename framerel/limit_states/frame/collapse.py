@@ -26,6 +26,8 @@ _SHAPES_IN_FALL = 3
 _CLOSE_CALL = 0.03  # of a resistance
 _ALL_AT_ONCE = f"if members within {_CLOSE_CALL:.0%} of their resistance fail with the one that relieves them"
 _FINER = "if the jolt of a failed member is followed in shorter steps"
+WARY = "wary"  # the mode of a margin with both of these
+WARY_MEANS = f"{_FINER}, and {_ALL_AT_ONCE}"
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,8 @@ class CollapseCase(FrameCase):
         It also falls to 0 before each harmless failure. With the `mode` "damage" it does not: it is then
         above 1 while no check has failed, and falls with every failure that the frame outlives.
         """
+        if mode == WARY:
+            return replace(self._finer(), together=_CLOSE_CALL).margin(time)
         time = min(time, self.duration)
         if (first_check := super().margin(time)).value > 0:
             return replace(first_check, value=first_check.value + (mode == "damage"))
@@ -91,10 +95,12 @@ class CollapseCase(FrameCase):
         """Return t_R, with no direction."""
         return self._result(self.descend(self.duration, to_the_floor=False)[1])
 
+    def _finer(self) -> "CollapseCase":
+        return replace(self, dynamics=replace(self.dynamics, jolt=self.dynamics.jolt / 4))
+
     def _close_calls(self, found: float) -> list[str]:
         """Warn if the frame outlives a shed load only by the order of two failures, or by a damped jolt."""
-        finer = replace(self.dynamics, jolt=self.dynamics.jolt / 4)
-        others = {_ALL_AT_ONCE: replace(self, together=_CLOSE_CALL), _FINER: replace(self, dynamics=finer)}
+        others = {_ALL_AT_ONCE: replace(self, together=_CLOSE_CALL), _FINER: self._finer()}
         for condition, case in others.items():
             if is_shorter((other := case._life()).value, found):
                 return [

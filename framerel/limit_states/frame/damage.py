@@ -64,9 +64,9 @@ class Damage:
         self._turned, self._nodal = False, structure.lumped.nodal.copy()
         self.events: list[Event] = []
 
-    def __call__(self, response: Response, guesses: int = 0) -> Utilisation:
+    def __call__(self, response: Response) -> Utilisation:
         """Return the utilisations of the places that have not failed yet."""
-        return self.unfailed(self._checks(response, guesses))
+        return self.unfailed(self._checks(response))
 
     def unfailed(self, used: Utilisation) -> Utilisation:
         done: dict[Mode, BoolArray] = dict.fromkeys(AXIAL_MODES, self._broken)

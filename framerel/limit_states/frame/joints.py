@@ -54,8 +54,8 @@ class JointedChecks(FrameChecks):
         self._joint_factor = settings.model_factor
         self._axial_modes = axial_modes(structure, settings)
 
-    def __call__(self, response: Response, guesses: int = 0) -> Utilisation:
-        found, joints = super().__call__(response, guesses), self._joint_temperatures
+    def __call__(self, response: Response) -> Utilisation:
+        found, joints = super().__call__(response), self._joint_temperatures
         axial = self._joint_factor * response.forces[:, joints.elements, 0]
         shares = axial_shares(self._joints, axial, joints.at(response.time))
         require_numbers(shares)

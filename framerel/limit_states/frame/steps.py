@@ -2,9 +2,8 @@
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from framerel.arrays import FloatArray
 from framerel.limit_states.frame.checks import Mode, Response, Utilisation
 from framerel.limit_states.frame.heated import HeatedFrame
 from framerel.structure.analysis import Analysis, Ending, State
+from framerel.structure.bracing import Shortcuts
 
 REFERENCE_STEP = 10.0  # s
 
@@ -29,8 +29,7 @@ _WITHIN = np.linspace(0.0, 1.0, 5)
 _MAX_PASSES = 8
 
 
-class Checks(Protocol):
-    def __call__(self, response: Response, guesses: int = 0) -> Utilisation: ...
+Checks = Callable[[Response], Utilisation]
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +108,8 @@ def _step_and_check(
         before = states[max(len(states) - 2, 0)]
         loads = np.concatenate([_window(before, last)[:-1], ahead]) if aimed else ahead
         expected = Response.along(before, last, temperatures.when(loads), loads)
-        used = checks(Response.of(states[checked:]).followed_by(expected, borrowing=True), len(ahead))
+        cheap = Shortcuts(len(loads), len(ahead))  # each lies within a few degrees of `last`, or only steers
+        used = checks(Response.of(states[checked:]).followed_by(expected, cheap))
         peaks = used.peak.tolist()
         if failed := [row for row in range(fresh) if peaks[row] >= 1]:
             kept = states[: checked + failed[0] + 1]

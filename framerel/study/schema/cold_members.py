@@ -18,8 +18,7 @@ def least_elements(layout: LayoutTable) -> dict[str, int]:
     loaded = {name for load in layout.loads for name in load.members}
     hinges = Counter(joint.member for joint in layout.joints.values() if joint.hinge)
     # A neighbour of a heated member may yield, and then decides whether the frame stands.
-    heated = [member for member in layout.members.values() if member.exposed or member.steel_file]
-    near = {node for member in heated for node in (member.start, member.end)}
+    near = {node for each in layout.members.values() if each.exposed for node in (each.start, each.end)}
     return {
         name: _CONTINUOUS if name in loaded and hinges[name] < 2 else _PLAIN
         for name, member in layout.members.items()

@@ -36,9 +36,9 @@ _NOT_CHECKED = (
     "holes, and that the protection stays in place"
 )
 _IN_COLLAPSE = (
-    "a buckled part keeps a tenth of its resistance (a fifth after local buckling), and still carries "
-    "tension; nothing out of the plane, such as a slab or the next frame, takes load or adds any; joints "
-    "with no tension_kN hold through a jolt and while a roof falls"
+    "a buckled part keeps a tenth of its resistance (a fifth after local buckling), which may relieve its "
+    "neighbours, and still carries tension; nothing out of the plane, such as a slab or the next frame, "
+    "takes load or adds any; joints with no tension_kN hold through a jolt and while a roof falls"
 )
 
 

@@ -92,7 +92,7 @@ class MemberTable(SectionTable, MemberKeys):
 
 
 _MEMBER_KEYS = frozenset(MemberKeys.model_fields)
-# The keys of members and joints that are usually random. They shape no frame, and no other key depends on them.
+# The usual random keys of members and joints. They shape no frame, and no other key depends on them.
 STRENGTHS = {
     "fy_MPa",
     "modulus_factor",

@@ -9,6 +9,7 @@ from support import AREA, CHECKS, FY, INERTIA, W_PL, E, failure, frame, ramped, 
 
 from framerel.errors import UnsolvedError
 from framerel.limit_states.frame.checks import Response
+from framerel.structure.bracing import Shortcuts
 
 HALL = shipped()
 SPAN = {"a": (0, 0, "pinned"), "b": (4, 0, "roller")}
@@ -279,7 +280,7 @@ def test_rows_that_borrow_a_buckling_mode_agree_with_those_that_find_their_own(v
     loads = last.thermal_load - np.array([12.0, 6.0, 3.0])
     near = Response.along(before, last, when(loads), loads)
     own, borrowed = (
-        case.checks(Response.of([last]).followed_by(near, borrowing=choice)).by_mode["out_of_plane"]
-        for choice in (False, True)
+        case.checks(Response.of([last]).followed_by(near, choice)).by_mode["out_of_plane"]
+        for choice in (Shortcuts(), Shortcuts(borrowing=3))
     )
     assert borrowed == pytest.approx(own, rel=1e-4)

@@ -75,15 +75,11 @@ def exposed(changes):
 
 @pytest.mark.parametrize("braced", [False, True])
 def test_it_lasts_as_long_as_the_listed_frame(braced):
-    changes = BRACED if braced else {}
-    as_fine = {f"building.{kind}.elements": 10 for kind in ("columns", "beams", *["braces"] * braced)}
-    cases = [each.case({}) for each in (study(changes), study(changes | as_fine), listed(braced=braced))]
-    usual, ours, theirs = (case.resistance() for case in cases)
+    ours, theirs = (
+        each.case({}).resistance() for each in (study(BRACED if braced else {}), listed(braced=braced))
+    )
     assert 0 < ours.value < 3600
     assert (ours.value, ours.mode) == (pytest.approx(theirs.value, rel=1e-6), theirs.mode)
-    # By default, the members far from the fire have fewer elements.
-    assert len(cases[0].structure.mesh.ends) < len(cases[1].structure.mesh.ends)
-    assert (usual.value, usual.mode) == (pytest.approx(theirs.value, rel=0.01), theirs.mode)
 
 
 def test_the_fire_heats_what_bounds_its_compartment():
