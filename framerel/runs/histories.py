@@ -58,7 +58,8 @@ def _in_other_files(
     """Return the last of the `kept` samples in each other fire that any method finds weighty."""
     if not (files := study.space.files):
         return {}
-    at, values = list(kept.items())[-1]
+    at = list(kept)[-1]
+    values = {**study.means, **kept[at]}  # a design point is empty if only the file is random
     weighty = {
         each.file for result in results.values() for each in result.by_file if (each.share or 0) >= _WEIGHTY
     }
