@@ -173,7 +173,7 @@ class Assessor:
         outcomes: Sequence[Outcome] = ()
         if count and self._screens(study):
             sampled, outcomes = screened(limit_state, settings, form, method, partial(self.stage, label))
-        elif method == "mcs" and self.in_process(study) and study.cut_short == FURNACE_GOES_ON:
+        elif method == "mcs" and self._by_margin(study):
             sampled, outcomes = in_a_furnace(limit_state, settings)
         if sampled is None:
             self.stage(label, (count or _SAMPLES) + probes)
@@ -187,10 +187,16 @@ class Assessor:
         assessment.found["sampling"] |= {"method": method, "seed": settings.seed}
         return assessment
 
+    def _by_margin(self, study: Study) -> bool:
+        """Return whether t_R after the time demand is of no use, and costs far more than the margin."""
+        dear = self.in_process(study) or self.limit_state(study).may_jump
+        return dear and study.cut_short == FURNACE_GOES_ON
+
     def _screens(self, study: Study) -> bool:
         limit_state = self.limit_state(study)
         limited = study.header.reliability.budget is not None
-        return not (is_quick(limit_state) or limited) and sample_size(limit_state) >= FEWEST
+        plain = is_quick(limit_state) or limited or self._by_margin(study)
+        return not plain and sample_size(limit_state) >= FEWEST
 
     def _expected_sample(self, study: Study) -> int:
         count = self.samples(study)

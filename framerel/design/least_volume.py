@@ -21,7 +21,7 @@ from framerel.design.descent import STEPS, Descent
 from framerel.design.other_failures import judge_design
 from framerel.design.protection_layers import ProtectionLayers
 from framerel.design.sharing import Sharing
-from framerel.design.without_slopes import failure_direction
+from framerel.design.without_slopes import failure_direction, missed_direction
 from framerel.errors import InputError
 from framerel.limit_states.case import Outcome, values_of
 from framerel.reliability.form import FormResult
@@ -37,6 +37,7 @@ _ROUGH_FORM = {"tolerance": 0.02, "direction_tolerance": 0.15}
 _QUICK_FORM = _ROUGH_FORM | {"design_points": 1}
 _ROUGH_BUDGET = 12  # analyses for each variable, and for five more, to find what the design points missed
 _RIVAL = 0.5  # in beta: a design point this far beyond the aim still turns the lines towards it
+_MOST_DIRECTIONS = 4  # where the margin jumps
 _SAME_DIRECTION = 0.99  # the cosine between two design points of one failure mode
 
 
@@ -92,7 +93,7 @@ class _Search:
             bare = [0.0] * len(self.group_of)
             return Proposal("ample", bare, self.layers.checked(bare), math.nan)
         if self.jumps:
-            return self._by_one_direction(aim)
+            return self._by_directions(aim)
         if self.layers.study.space.files:
             return self._over_files(aim)
         if self.sharing:
@@ -110,16 +111,21 @@ class _Search:
             return self._by_form(aim, rough=False)
         return proposal
 
-    def _by_one_direction(self, aim: float) -> Proposal[list[float]]:
-        """Return the least volume that stands at one point, `aim` from the origin towards failure."""
-        steps = STEPS[2:] if self.directions else STEPS
-        if not self.directions:
+    def _by_directions(self, aim: float) -> Proposal[list[float]]:
+        """Return the least volume that stands at a few points, each `aim` from the origin towards failure."""
+        if first := not self.directions:
             self._stage("direction of failure", self._left())
             study = self.layers.checked(self._rounded(self.last))
             self.directions = [failure_direction(self.assessor.limit_state(study))]
-        best = self._least(aim, steps)
-        thickness = self._rounded(self.thickest if best is None else best)
-        return Proposal(self._state(best), thickness, self.layers.checked(thickness), aim)
+        while True:
+            best, first = self._least(aim, STEPS if first else STEPS[2:]), False
+            thickness = self._rounded(self.thickest if best is None else best)
+            study = self.layers.checked(thickness)
+            # A design that is fitted to some ways of failing has its weakness in another.
+            more = best is not None and len(self.directions) < _MOST_DIRECTIONS
+            if not more or (missed := missed_direction(self.assessor.limit_state(study), aim)) is None:
+                return Proposal(self._state(best), thickness, study, aim)
+            self.directions.append(missed)
 
     def _over_files(self, aim: float) -> Proposal[list[float]]:
         """Size for the design point of the fire that fails most, and scale that for the beta of all fires.

@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 from support import FY, W_PL, frame
 from support_design import K_Y, PAINT, SPAN, beams, temperature_for
+from support_systems import limit_state
 
 import framerel
 from framerel.design.protection_layers import layers_of
+from framerel.design.without_slopes import missed_direction
 from framerel.runs.evaluations import trace
 
 SIGMA = math.sqrt(math.log(1.04))
@@ -83,3 +85,16 @@ def test_risk_and_cost_count_collapse_and_not_the_first_check():
     assert history["steel_C"]["ab"][-1] == pytest.approx(hottest, abs=8)  # 0.01 mm is worth 6 °C
     assert (found["cost"]["curve"][0]["pf"], found["scenarios"][0]["pf"]) == (1, 0)
     assert "annual probability of collapse" in " ".join(found["verdict"]["reasons"])
+
+
+@pytest.mark.parametrize(("distance", "missed"), [(1.0, True), (1.9, False)])
+def test_a_way_of_failing_is_added_only_if_it_lies_well_within_the_aim(distance, missed):
+    variables = {name: {"distribution": "normal", "mean": 0, "std": 1} for name in "xyz"}
+    study = framerel.load_study(
+        {"kind": "expression", "g": f"min({distance} - y, 3 + x)", "variables": variables}
+    )
+    found = missed_direction(limit_state(study), 2.0)
+    assert (found is not None) == missed
+    if missed:
+        assert np.linalg.norm(found) == pytest.approx(1)
+        assert 2.0 * found[1] > distance
