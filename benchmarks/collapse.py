@@ -1,7 +1,8 @@
-"""The collapse analysis on ordinary buildings: its cost, its robustness, and what damping and step move.
+"""The collapse analysis on ordinary buildings: its cost, its robustness, and what its settings move.
 
     python benchmarks/collapse.py cost [BUILDING ...]
     python benchmarks/collapse.py dynamics [BUILDING ...]
+    python benchmarks/collapse.py elements [BUILDING ...]
     python benchmarks/collapse.py robustness [BUILDING ...] --samples 1000 --keep FOLDER
 
 A BUILDING may also be a frame's study file.
@@ -19,6 +20,7 @@ import resource
 import time
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -60,14 +62,25 @@ def cost(name, options):
 
 
 def dynamics(name, options):
+    return compared(name, options, {label: partial(replace, dynamics=each) for label, each in OTHERS.items()})
+
+
+def elements(name, options):
+    def unspared(each):
+        frame = each.structure.frame
+        members = tuple(replace(member, elements=max(member.elements, 10)) for member in frame.members)
+        return replace(each, structure=replace(each.structure, frame=replace(frame, members=members)))
+
+    return compared(name, options, {"ten elements far from the fire too": unspared})
+
+
+def compared(name, options, changes):
     """Compare samples with twice the scatter, so that the offices fall too."""
     study, lines = building(name), []
     cases = [case(study, point) for point in points(study, options.samples or 20, spread=2.0)]
     usual = [each.resistance() for each in cases]
-    for label, other in OTHERS.items():
-        pairs = [
-            (a, replace(each, dynamics=other).resistance()) for a, each in zip(usual, cases, strict=True)
-        ]
+    for label, changed in changes.items():
+        pairs = [(a, changed(each).resistance()) for a, each in zip(usual, cases, strict=True)]
         gaps = [abs(b.value / a.value - 1) for a, b in pairs if 0 < a.value < math.inf and b.value < math.inf]
         changed = sum(a.mode != b.mode for a, b in pairs)
         lines.append(
@@ -101,7 +114,7 @@ def robustness(name, options):
 
 
 if __name__ == "__main__":
-    jobs = {job.__name__: job for job in (cost, dynamics, robustness)}
+    jobs = {job.__name__: job for job in (cost, dynamics, elements, robustness)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("job", choices=jobs)
     parser.add_argument("names", nargs="*", metavar="BUILDING", help=", ".join(BUILDINGS))
