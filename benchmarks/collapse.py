@@ -1,8 +1,7 @@
 """The collapse analysis on ordinary buildings: its cost, its robustness, and what its settings move.
 
     python benchmarks/collapse.py cost [BUILDING ...]
-    python benchmarks/collapse.py dynamics [BUILDING ...]
-    python benchmarks/collapse.py elements [BUILDING ...]
+    python benchmarks/collapse.py settings [BUILDING ...]
     python benchmarks/collapse.py robustness [BUILDING ...] --samples 1000 --keep FOLDER
 
 A BUILDING may also be a frame's study file.
@@ -30,10 +29,24 @@ from frames import case, hall, points
 from framerel.structure.motion import Dynamics
 
 USUAL = Dynamics()
+DEMAND = 90  # min
+
+
+def moving(**changes):
+    return partial(replace, dynamics=replace(USUAL, **changes))
+
+
+def unspared(each):
+    frame = each.structure.frame
+    members = tuple(replace(member, elements=max(member.elements, 10)) for member in frame.members)
+    return replace(each, structure=replace(each.structure, frame=replace(frame, members=members)))
+
+
 OTHERS = {
-    "a tenth of the damping": replace(USUAL, damping=USUAL.damping / 10),
-    "four times the damping": replace(USUAL, damping=4 * USUAL.damping),
-    "a quarter of the step": replace(USUAL, travel=USUAL.travel / 4, jolt=USUAL.jolt / 4),
+    "a tenth of the damping": moving(damping=USUAL.damping / 10),
+    "four times the damping": moving(damping=4 * USUAL.damping),
+    "a quarter of the step": moving(travel=USUAL.travel / 4, jolt=USUAL.jolt / 4),
+    "ten elements far from the fire too": unspared,
 }
 
 
@@ -61,33 +74,30 @@ def cost(name, options):
     return f"{own.mean():.2f} s, {ratios}; {peak:.0f} MB so far"
 
 
-def dynamics(name, options):
-    return compared(name, options, {label: partial(replace, dynamics=each) for label, each in OTHERS.items()})
-
-
-def elements(name, options):
-    def unspared(each):
-        frame = each.structure.frame
-        members = tuple(replace(member, elements=max(member.elements, 10)) for member in frame.members)
-        return replace(each, structure=replace(each.structure, frame=replace(frame, members=members)))
-
-    return compared(name, options, {"ten elements far from the fire too": unspared})
-
-
-def compared(name, options, changes):
-    """Compare samples with twice the scatter, so that the offices fall too."""
-    study, lines = building(name), []
-    cases = [case(study, point) for point in points(study, options.samples or 20, spread=2.0)]
+def settings(name, options):
+    """Analyse the same samples with other damping, steps and elements."""
+    study = building(name)
+    cases = [case(study, point) for point in points(study, options.samples or 100)]
     usual = [each.resistance() for each in cases]
-    for label, changed in changes.items():
-        pairs = [(a, changed(each).resistance()) for a, each in zip(usual, cases, strict=True)]
+    lines = [f"as usual: {collapses(usual)}"]
+    for label, changed in OTHERS.items():
+        other = [changed(each).resistance() for each in cases]
+        pairs = list(zip(usual, other, strict=True))
         gaps = [abs(b.value / a.value - 1) for a, b in pairs if 0 < a.value < math.inf and b.value < math.inf]
-        changed = sum(a.mode != b.mode for a, b in pairs)
         lines.append(
-            f"{label}: t_R moves by {max(gaps, default=0):.2%} at most in {len(gaps)} collapses; {changed} "
-            "change their fate or direction"
+            f"{label}: {collapses(other)}; t_R moves by over 2 % in {sum(gap > 0.02 for gap in gaps)} of "
+            f"{len(gaps)}, and by {max(gaps, default=0):.2%} at most; "
+            f"{sum(a.mode != b.mode for a, b in pairs)} change their fate or direction"
         )
     return "\n  ".join(["", *lines])
+
+
+def collapses(outcomes):
+    times = np.array([each.value for each in outcomes])
+    return (
+        f"{(times <= 60 * DEMAND).sum()} collapse by {DEMAND} min, {np.isfinite(times).sum()} in all, "
+        f"{np.isnan(times).sum()} unresolved"
+    )
 
 
 def robustness(name, options):
@@ -114,7 +124,7 @@ def robustness(name, options):
 
 
 if __name__ == "__main__":
-    jobs = {job.__name__: job for job in (cost, dynamics, elements, robustness)}
+    jobs = {job.__name__: job for job in (cost, settings, robustness)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("job", choices=jobs)
     parser.add_argument("names", nargs="*", metavar="BUILDING", help=", ".join(BUILDINGS))

@@ -32,7 +32,7 @@ _MAX_SOLUTIONS = 5000
 
 @dataclass(frozen=True)
 class Dynamics:
-    """How a fall is integrated. The manual shows how little the results owe to these values."""
+    """How a fall is integrated. docs/performance.md shows what the results owe to these values."""
 
     damping: float = 0.5  # 1/s, on the mass: 4 % of critical at 1 Hz
     travel: float = 1 / 25  # of the deflection limit: how far the frame is to move in one step

@@ -25,7 +25,7 @@ _LOST = (
 _SHAPES_IN_FALL = 3
 _CLOSE_CALL = 0.03  # of a resistance
 _ALL_AT_ONCE = f"if members within {_CLOSE_CALL:.0%} of their resistance fail with the one that relieves them"
-_FINER = "if the jolt of a failed member is followed in shorter steps"
+_FINER = "if the jolt of a failed member is followed in shorter steps, with less damping"
 WARY = "wary"  # the mode of a margin with both of these
 WARY_MEANS = f"{_FINER}, and {_ALL_AT_ONCE}"
 
@@ -96,7 +96,8 @@ class CollapseCase(FrameCase):
         return self._result(self.descend(self.duration, to_the_floor=False)[1])
 
     def _finer(self) -> "CollapseCase":
-        return replace(self, dynamics=replace(self.dynamics, jolt=self.dynamics.jolt / 4))
+        usual = self.dynamics
+        return replace(self, dynamics=Dynamics(usual.damping / 10, usual.travel / 4, usual.jolt / 4))
 
     def _close_calls(self, found: float) -> list[str]:
         """Warn if the frame outlives a shed load only by the order of two failures, or by a damped jolt."""
