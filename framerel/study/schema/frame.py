@@ -38,7 +38,8 @@ _NOT_CHECKED = (
 _IN_COLLAPSE = (
     "a buckled part keeps a tenth of its resistance (a fifth after local buckling), which may relieve its "
     "neighbours, and still carries tension; nothing out of the plane, such as a slab or the next frame, "
-    "takes load or adds any; joints with no tension_kN hold through a jolt and while a roof falls"
+    "takes load or adds any; joints with no tension_kN hold through a jolt and while a roof falls; damping "
+    "is 4 % of critical at 1 Hz"
 )
 
 
