@@ -1,6 +1,7 @@
 """The reliability methods where failure is collapse, and which way a portal falls."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,11 +13,12 @@ from support_systems import limit_state
 
 import framerel
 from framerel.cli.summaries import show_analysis, show_run
+from framerel.execution.progress import Progress
 from framerel.limit_states.case import Outcome
 from framerel.reliability.methods import run_method
 from framerel.reliability.settings import Settings
 from framerel.reliability.variables import RandomVector
-from framerel.runs import jumps, outward
+from framerel.runs import close_calls, jumps, outward
 from framerel.runs.evaluations import trace
 
 PLANE = RandomVector({"x": framerel.normal(0, 1), "y": framerel.normal(0, 1)})
@@ -159,4 +161,20 @@ def test_a_sample_whose_frames_stand_only_by_the_order_of_two_failures_is_warned
     changes |= COLLAPSE | hinges(("ab", "b"), compression_kN=100)
     summary = ran(frame(nodes, members, [{"nodes": "b", "down_kN": 10}], changes))
     assert summary["results"]["mcs"]["pf"] == pytest.approx(0.5, abs=0.15)
-    assert any("that come nearest" in warning for warning in summary["warnings"]) == warned
+    assert any("sampled frames that stand" in warning for warning in summary["warnings"]) == warned
+
+
+@pytest.mark.parametrize(("upper", "warned"), [(0.0, True), (-1.0, False)])
+def test_close_calls_far_from_any_collapse_are_weighed_up_to_the_whole_sample(upper, warned):
+    """A tenth of the frames collapse. In the warier analysis, so do those with x from -1 to `upper`."""
+    x = stats.norm.ppf((np.arange(400) + 0.5) / 400)
+    wary = SimpleNamespace(
+        study=SimpleNamespace(space=PLANE),
+        progress=Progress(),
+        margin=lambda time, mode: lambda points: np.maximum(-1 - points[:, 0], points[:, 0] - upper),
+    )
+    found = close_calls.close_calls(wary, np.c_[x, 0 * x], np.where(x > 1.2816, 0, np.inf), 60)
+    assert bool(found) == warned
+    if warned:
+        estimate = float(found[0].partition("from 0.1 to roughly ")[2][:4])
+        assert estimate == pytest.approx(0.1 + 0.3413, abs=0.03)  # the parts hold 0.028 each
