@@ -113,12 +113,13 @@ class _Search:
 
     def _by_directions(self, aim: float) -> Proposal[list[float]]:
         """Return the least volume that stands at a few points, each `aim` from the origin towards failure."""
-        if first := not self.directions:
+        steps = STEPS[2:] if self.directions else STEPS
+        if not self.directions:
             self._stage("direction of failure", self._left())
             study = self.layers.checked(self._rounded(self.last))
             self.directions = [failure_direction(self.assessor.limit_state(study))]
         while True:
-            best, first = self._least(aim, STEPS if first else STEPS[2:]), False
+            best = self._least(aim, steps)
             thickness = self._rounded(self.thickest if best is None else best)
             study = self.layers.checked(thickness)
             # A design that is fitted to some ways of failing has its weakness in another.
@@ -126,6 +127,7 @@ class _Search:
             if not more or (missed := missed_direction(self.assessor.limit_state(study), aim)) is None:
                 return Proposal(self._state(best), thickness, study, aim)
             self.directions.append(missed)
+            steps = STEPS[2:]
 
     def _over_files(self, aim: float) -> Proposal[list[float]]:
         """Size for the design point of the fire that fails most, and scale that for the beta of all fires.

@@ -26,8 +26,10 @@ def failure_direction(limit_state: LimitState) -> FloatArray:
 
 def missed_direction(limit_state: LimitState, beta: float) -> FloatArray | None:
     """Return a direction in which the structure fails well within `beta`, if a small sample shows one."""
+    if beta <= _WELL_WITHIN:
+        return None
     (u, margin), study = _wide_sample(limit_state), limit_state.study
-    if beta <= _WELL_WITHIN or not len(failed := u[margin <= 0]):
+    if not len(failed := u[margin <= 0]):
         return None
     tried = np.array(
         [_slope(u, margin), failed.mean(axis=0), failed[np.linalg.norm(failed, axis=1).argmin()]]
