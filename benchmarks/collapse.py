@@ -32,8 +32,8 @@ USUAL = Dynamics()
 DEMAND = 90  # min
 
 
-def moving(**changes):
-    return partial(replace, dynamics=replace(USUAL, **changes))
+def moving(dynamics):
+    return partial(replace, dynamics=dynamics)
 
 
 def unspared(each):
@@ -43,9 +43,10 @@ def unspared(each):
 
 
 OTHERS = {
-    "a tenth of the damping": moving(damping=USUAL.damping / 10),
-    "four times the damping": moving(damping=4 * USUAL.damping),
-    "a quarter of the step": moving(travel=USUAL.travel / 4, jolt=USUAL.jolt / 4),
+    "a quarter of the step": moving(USUAL.scaled(step=1 / 4)),
+    "every jolt followed": moving(replace(USUAL, overshoot=math.inf)),
+    "a tenth of the damping": moving(USUAL.scaled(damping=1 / 10)),
+    "four times the damping": moving(USUAL.scaled(damping=4)),
     "ten elements far from the fire too": unspared,
 }
 

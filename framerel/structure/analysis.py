@@ -183,9 +183,11 @@ class Analysis:
         old, hot = self.model, self._time
         model = self.model = start_model(kind or type(old), old.layout, old.strength, self.nodal)
         heated = [(1.0, s.time, s.displacement) for s in self.states[max(self._unyielded - 1, 0) :]]
+        loaded = 0.0
         for factor, time, displacement in self._cold_steps + heated:
             self.heat(time)
-            model.take_over(factor)
+            if factor != loaded:
+                model.take_over(loaded := factor)
             model.place(displacement)
             if not model.solve(factor):
                 self.ending = Ending("unresolved", self.states[-1].time if self.states else 0.0, 0)
@@ -270,7 +272,7 @@ class Analysis:
 
     def _drift(self, thermal_load: float) -> FloatArray | float:
         """Return the further displacement from softening and yielding, as its last step predicts it."""
-        if len(self.states) < 2:
+        if len(self.states) < 2 or self.states[-2].time == self.states[-1].time:  # a shed load is no trend
             return 0.0
         before, last = self.states[-2:]
         return self._mode() * min(

@@ -14,7 +14,6 @@ from framerel.structure.temperatures import Temperatures
 _SMALLEST_STATIC = 3.0  # °C; a step as small as this that finds no equilibrium sets the frame moving
 _REHEAT = 0.05  # °C that must pass before a step in motion sets the temperatures again
 _AT_REST = 1.0  # s; a step this long, in which the frame moves a tenth of the usual travel, may be static
-_FIRST_SWING = 0.5  # s after a shed load, in which the integrator damps nothing
 # After a step this long at this speed, Newmark's velocities are mostly noise, which would kick the next jolt.
 _LONG, _CREEP = 0.1, 0.05  # s and m/s
 _SHORTEST = 1e-5  # s
@@ -34,9 +33,17 @@ _MAX_SOLUTIONS = 5000
 class Dynamics:
     """How a fall is integrated. docs/performance.md shows what the results owe to these values."""
 
-    damping: float = 0.5  # 1/s, on the mass: 4 % of critical at 1 Hz
+    damping: float = 0.5  # 1/s, on the mass
     travel: float = 1 / 25  # of the deflection limit: how far the frame is to move in one step
     jolt: float = 0.01  # s: the first step after a member has shed its load
+    viscosity: float = 0.001  # s: a jolt's damping on the stiffness; both give 2 to 5 % from 0.9 to 15 Hz
+    # A jolt is followed unless the frame could take this many times its static effect. One mode gives 2.
+    overshoot: float = 4.0
+
+    def scaled(self, *, damping: float = 1.0, step: float = 1.0) -> "Dynamics":
+        """Return these settings with both kinds of damping, and both limits on the step, multiplied."""
+        steps = replace(self, travel=step * self.travel, jolt=step * self.jolt)
+        return replace(steps, damping=damping * self.damping, viscosity=damping * self.viscosity)
 
 
 class LostError(Exception):
@@ -52,12 +59,12 @@ class Motion:
         kept: int,
         temperatures: Temperatures,
         watched: BoolArray,
-        travel: float,
-        damping: float,
+        deflection_limit: float,
+        dynamics: Dynamics,
     ) -> None:
         self.analysis = analysis = analysis.restarted(SheddingModel, kept)
         self._temperatures, self._watched = temperatures, watched
-        self.travel = travel  # m
+        self.travel, self._dynamics = dynamics.travel * deflection_limit, dynamics  # m
         assert isinstance(analysis.model, SheddingModel)
         self.model = analysis.model
         if analysis.ending:
@@ -65,8 +72,9 @@ class Motion:
         self.states = analysis.states
         analysis.heat(self.states[-1].time if kept else 0.0)  # the analysis may have gone further
         self.model.hold(analysis.nodal)
-        self.model.add_masses(analysis.nodal, damping)
-        self.moving = self._creeping = False
+        self.model.add_masses(analysis.nodal, dynamics.damping)
+        self.moving = self._creeping = self._jolted = False
+        self.taken = self._duration = math.inf  # s: the last step in motion, and the next
         self._cold = True  # the fire waits until the frame has stood or fallen under its load alone
         self._solutions, self._unsettled, self._step = 0, 0.0, math.inf
         if not kept:  # the load alone took it past a limit point; the rest of that load comes at once
@@ -76,12 +84,26 @@ class Motion:
     @property
     def swinging(self) -> bool:
         """Whether the last step was so short that inertia may have had a part in it."""
-        return self.moving and self._taken < _AT_REST
+        return self.moving and self.taken < _AT_REST
+
+    def take_up(self) -> bool:
+        """Add the stable equilibrium of the weakened frame, if it is at rest and statics finds one.
+
+        Only the weakened parts yield on the way, so the caller may take the state away again.
+        """
+        if self.moving:
+            return False
+        last, model = self.states[-1], self.model
+        model.yields = False
+        if self.analysis.attempt(last.time, drift=False) and not model.is_stable():
+            self.states.pop()
+        model.yields = True
+        return self.states[-1] is not last
 
     def release(self, time: float | None = None, step: float = math.inf) -> None:
         """Set the frame moving from its last state, whose time may be put back to `time`.
 
-        The first step lasts `step` seconds at most.
+        `step` is as in `hold_back`.
         """
         last = self.states[-1]
         self._clock = last.time if time is None else time
@@ -92,14 +114,14 @@ class Motion:
         if not self.moving:
             self.model.place(last.displacement)
             self._duration = self._growth = math.inf
-        self._duration = self._taken = min(self._duration, free_fall, step)
-        self.moving, self._creeping, self._swung = True, False, 0.0
-        self.model.smoothed = step == math.inf
         self.model.control_time()
+        self._duration = self.taken = min(self._duration, free_fall, step)
+        self.moving, self._creeping = True, False
+        self.hold_back(step)
 
-    def hold_back(self, growth: float) -> None:
-        """Let the next step in motion be at most `growth` times as long as the last."""
-        self._duration = min(self._duration, growth * self._taken)
+    def hold_back(self, step: float) -> None:
+        """Follow a jolt with a next step of at most `step` seconds, or no longer if that is infinite."""
+        self._duration, self._jolted = min(self._duration, step), step < math.inf
 
     def go_back(self, time: float) -> None:
         """Replace the last state by one at the earlier `time`. Its plastic strain stays, which is safe."""
@@ -149,27 +171,24 @@ class Motion:
             if abs(thermal_load - self._heated) > _REHEAT:
                 self._expansion, self._heated = self.analysis.heat(time), thermal_load
             self._count()
-            if model.move(duration):
+            if model.move(duration, self._dynamics.viscosity if self._jolted and failures < 3 else None):
                 break
             failures, duration = failures + 1, duration / 2
             if duration < _SHORTEST:
                 raise LostError
             if failures >= 3:
                 model.control_time(*_ALGORITHMS[failures % len(_ALGORITHMS)], definite=definite)
-        self._clock, self._taken = time, duration
+        self._clock, self.taken = time, duration
         self.analysis.record(time, thermal_load, self._expansion)
         moved = self._moved(last.displacement + self._expansion - last.expansion)
         self._growth = 1.0 if failures else self._growth * _REGROWTH
         growth = min(self._growth, 4.0 if moved < self.travel / 4 else 2.0)
         self._duration = duration * min(max(self.travel / (moved + 1e-12), 0.5), growth)
-        self._stalled = (
-            self._stalled + 1 if moved < self.travel / 100 or (not definite and moved < self.travel) else 0
-        )
-        self._swung += duration
+        stalled = moved < (self.travel / 100 if definite else self.travel)
+        # A jolt's steps are short on purpose.
+        self._stalled = self._stalled + (failures > 0 or not self._jolted) if stalled else 0
         self._creeping = duration > _LONG and moved < _CREEP * duration
-        jolted = not model.smoothed and (failures >= 3 or self._swung + self._duration > _FIRST_SWING)
-        model.smoothed |= jolted
-        if jolted or failures >= 3 or definite != (self._stalled < _STALLED):
+        if failures >= 3 or definite != (self._stalled < _STALLED):
             model.control_time(definite=self._stalled < _STALLED)
         if duration >= _AT_REST and moved < self.travel / 10 and time >= self._unsettled:
             self._settle()

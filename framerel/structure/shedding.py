@@ -15,16 +15,21 @@ _TIE_STRAIN = 0.004
 _GAMMA = 0.7
 # The least share of Newton's step that a line search takes. With less, it stalls before a fibre unloads.
 _LEAST_SEARCH = 0.3
+_NEVER = 1e3  # times a strength, which then is never reached
 
 
 class SheddingModel(OverlayModel):
     """A weakened element keeps a share of its section. A buckled one also keeps the rest as a slack tie."""
 
     reusable = False  # it gains elements and masses
-    smoothed = True  # whether the next `control_time` damps what the steps are too long to follow
+    yields = True  # whether the springs and the unweakened elements can, from the next `heat` on
 
     def start(self, strength: Strength, nodal: FloatArray) -> None:
         self.share = np.ones(len(self.layout.mesh.ends))
+        self._group = np.array(self.layout.group)
+        self._due = np.zeros(
+            len(self.share), dtype=bool
+        )  # elements that the next `heat` must set in any case
         self._weakened: dict[int, list[int]] = {}  # the parameters of each weakened element
         self._ties: dict[int, tuple[list[int], list[int], float]] = {}  # trusses, parameters, slack strain
         self._constant = next(self._tags)
@@ -59,9 +64,7 @@ class SheddingModel(OverlayModel):
         With `definite`, Cholesky's method refuses a step so long that the masses no longer outweigh an
         unstable tangent. Such a step would damp the fall away.
         """
-        gamma = _GAMMA if self.smoothed else 0.5
-        newmark = "Newmark", gamma, (gamma + 0.5) ** 2 / 4
-        self._configure("BandSPD" if definite else "BandGeneral", algorithm, iterations, newmark)
+        self._configure("BandSPD" if definite else "BandGeneral", algorithm, iterations, _newmark(_GAMMA))
         if algorithm == "NewtonLineSearch":
             self.ops.algorithm(algorithm, "-minEta", _LEAST_SEARCH)
 
@@ -71,17 +74,26 @@ class SheddingModel(OverlayModel):
             for tag, dof in zip(*self._free_tags, strict=True):
                 clear(tag, dof, 0.0, "-commit")
 
-    def move(self, duration: float) -> bool:
-        """Take one step of `duration` in s, and commit it if it converges."""
+    def move(self, duration: float, viscosity: float | None) -> bool:
+        """Take one step of `duration` in s, and commit it if it converges.
+
+        To first order, Newmark's gamma above 1/2 is a damping of (gamma - 1/2) `duration` times the tangent
+        stiffness. So it gives the `viscosity` in s, and spares every element the work of doing so. With
+        None, it damps whatever the step is too long to follow.
+        """
+        integrator = _newmark(_GAMMA if viscosity is None else 0.5 + min(viscosity / duration, 1.0))
+        if integrator != self._method[3]:
+            self._method = *self._method[:3], integrator
+            self.ops.integrator(*integrator)
         return self.ops.analyze(1, float(duration)) == 0
 
     def weaken(self, elements: IntArray, share: FloatArray) -> None:
         """Leave the elements at most that share of their section, from the next `heat` on."""
         self.share[elements] = np.minimum(self.share[elements], share)
+        self._due[elements] = True
         for element in set(elements.tolist()) - self._weakened.keys():
             paths = [path for path, scaled in zip(self.paths, self._scaled, strict=True) if scaled]
             self._weakened[element] = [self._parameter([element + 1], *path) for path in paths]
-        self._weakened = dict(sorted(self._weakened.items()))
 
     def tie(self, elements: IntArray, displacement: FloatArray) -> None:
         """Let the section that the elements have lost carry tension, once they are pulled straight again."""
@@ -102,11 +114,13 @@ class SheddingModel(OverlayModel):
             paths = (("A",), ("material", "epsInit"))
             parameters = [self._parameter([tag], *path) for tag in trusses for path in paths]
             self._ties[element] = trusses, parameters, float(slack[element])
+        self._due[elements] = True
 
     def cut(self, elements: IntArray) -> None:
         """Take away the elements' ties, by making them slack for good."""
         for element in self._ties.keys() & set(elements.tolist()):
             self._ties[element] = *self._ties[element][:2], 1e6
+        self._due[elements] = True
 
     def plastic_shares(self, forces: FloatArray) -> FloatArray:
         """Return each element's forces over the plastic resistance of all its fibres."""
@@ -124,21 +138,37 @@ class SheddingModel(OverlayModel):
         return forces
 
     def _heat_elements(self, theta: FloatArray) -> None:
+        before = self._last_set
         super()._heat_elements(theta)
-        if on := list(self._weakened):
+        # A group's new values overwrite those of its weakened elements. Most groups stay cold.
+        changed = (self._last_set != before).reshape(self.values.shape).any(axis=1)
+        due, self._due = changed[self._group] | self._due, np.zeros_like(self._due)
+        if on := [element for element in self._weakened if due[element]]:
             values = self._values_of(on)[:, self._scaled] * self.share[on, None]
-            self._update([tag for tags in self._weakened.values() for tag in tags], values.ravel())
-        if on := list(self._ties):
-            values = self._values_of(on)
+            self._update([tag for element in on for tag in self._weakened[element]], values.ravel())
+        if on := [element for element in self._ties if due[element]]:
+            values, ties = self._values_of(on), [self._ties[element] for element in on]
             stress = np.minimum(_TIE_STRAIN * values[:, self._moduli], values[:, self._strengths]).sum(axis=1)
             area = (1 - self.share[on]) * self.layout.mesh.section.area[on]
             stiffness = area * stress / (~self._scaled).sum() / _TIE_STRAIN
-            taut = self._free_strain(on) + [slack for _, _, slack in self._ties.values()]
+            taut = self._free_strain(on) + [slack for _, _, slack in ties]
             settings = np.column_stack([stiffness, -taut, -stiffness, -taut - _TIE_STRAIN])
-            self._update([tag for _, tags, _ in self._ties.values() for tag in tags], settings.ravel())
+            self._update([tag for _, tags, _ in ties for tag in tags], settings.ravel())
+
+    def _set(self, values: FloatArray) -> None:
+        if not self.yields:
+            values = (self.values * np.where(self._strengths, _NEVER, 1.0)).ravel()
+        super()._set(values)
+
+    def _set_springs(self, stiffness: FloatArray, resistance: FloatArray) -> None:
+        super()._set_springs(stiffness, resistance * (1.0 if self.yields else _NEVER))
 
     def _values_of(self, elements: IntArray | list[int]) -> FloatArray:
-        return self.values[np.array(self.layout.group)[elements]]
+        return self.values[self._group[elements]]
 
     def _free_strain(self, elements: IntArray | list[int]) -> FloatArray:
         return self._values_of(elements)[:, ~self._scaled].mean(axis=1)
+
+
+def _newmark(gamma: float) -> tuple[str, float, float]:
+    return "Newmark", gamma, (gamma + 0.5) ** 2 / 4

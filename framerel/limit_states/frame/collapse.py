@@ -96,8 +96,10 @@ class CollapseCase(FrameCase):
         return self._result(self.descend(self.duration, to_the_floor=False)[1])
 
     def _finer(self) -> "CollapseCase":
-        usual = self.dynamics
-        return replace(self, dynamics=Dynamics(usual.damping / 10, usual.travel / 4, usual.jolt / 4))
+        """The damping is then about that of a bare steel building, EN 1991-1-4:2005, Table F.2."""
+        return replace(
+            self, dynamics=replace(self.dynamics.scaled(damping=1 / 4, step=1 / 2), overshoot=math.inf)
+        )
 
     def _close_calls(self, found: float) -> list[str]:
         """Warn if the frame outlives a shed load only by the order of two failures, or by a damped jolt."""

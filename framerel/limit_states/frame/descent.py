@@ -9,11 +9,11 @@ import numpy as np
 
 from framerel.arrays import BoolArray, FloatArray
 from framerel.limit_states.frame.checks import CheckSettings, FrameChecks, Response, Utilisation
-from framerel.limit_states.frame.damage import BREAKS, Damage, Event
+from framerel.limit_states.frame.damage import BREAKS, LOSES_WEB, Damage, Event
 from framerel.limit_states.frame.falls import Fall, follow_fall, with_full_strength
 from framerel.limit_states.frame.hanging import Hanging
 from framerel.limit_states.frame.heated import HeatedFrame
-from framerel.limit_states.frame.jolts import Jolt
+from framerel.limit_states.frame.jolts import Jolt, swung
 from framerel.limit_states.frame.steps import Path, failure_within, next_time
 from framerel.limit_states.frame.walls import Direction, walls
 from framerel.structure.analysis import State
@@ -118,10 +118,15 @@ class _Run:
         self._watched = np.arange(len(mesh.xy)) < len(mesh.frame.nodes)
         self._watched[mesh.ends[carries]] = True
         kept = len(first.states) - bool(self._expected)  # the last state lies beyond the failure
-        travel = dynamics.travel * structure.deflection_limit
         assert first.analysis
         self.afresh = functools.partial(
-            Motion, first.analysis, kept, structure.temperatures, self._watched, travel, dynamics.damping
+            Motion,
+            first.analysis,
+            kept,
+            structure.temperatures,
+            self._watched,
+            structure.deflection_limit,
+            dynamics,
         )
         self.motion = self.afresh()
         # The turning of each element of a loaded member counts, and that of any other member as a whole.
@@ -137,8 +142,9 @@ class _Run:
         self._limits, self._highest_limit = self._limit_ratios(states[-1]), 0.0
         self._growth = 0.0, 0
         self._trigger: Event | None = None
+        self._dynamics, self._fallen = dynamics, False
+        self._loaded = {mesh.frame.members[index].name for index in mesh.member[carries].tolist()}
         self._jolt: Jolt | None = None
-        self._first_step = dynamics.jolt
 
     def until_collapse(self, until: float) -> Collapse | None:
         motion, states = self.motion, self.motion.states
@@ -152,8 +158,9 @@ class _Run:
                 return None
             after = motion.advance(self._goal(until))
             reached = self._check(before, after, static=static and not motion.moving)
-            if self._jolt and not static:
-                motion.hold_back(self._jolt.growth(_flat(self.damage.unfailed(self._used[-1]))))
+            if self._jolt:
+                motion.hold_back(step := self._jolt.next_step(motion.taken, *self._swing()))
+                self._jolt = self._jolt if step < math.inf else None
             self._limits = self._limit_ratios(after)
             if (over := self._limits >= 1).any():
                 share = ((1 - limits[over]) / (self._limits[over] - limits[over])).min()
@@ -168,7 +175,8 @@ class _Run:
 
     def step_in_fall(self) -> None:
         """Take one step after the collapse, in which members go on failing."""
-        before, self._first_step = self.motion.states[-1], math.inf  # a jolt can no longer change its fate
+        before, self._fallen = self.motion.states[-1], True
+        self.motion.hold_back(math.inf)  # a jolt can no longer change its fate
         after = self.motion.advance(self._goal(self._structure.duration))
         self._respond(self._check(before, after, static=False))
 
@@ -224,8 +232,36 @@ class _Run:
     def _release(self, time: float) -> None:
         if not self._is_sudden(time):
             self._trigger = next(event for event in self.damage.events if event.time == time)
-        self._jolt = Jolt(_flat(self.damage.unfailed(self._used[-1])))
-        self.motion.release(time, self._first_step)
+        step = self._dynamics.jolt
+        if self._fallen:
+            self.motion.release(time)
+        elif not self._takes_up(time):
+            self._jolt = Jolt(step, *self._swing())
+            self.motion.release(time, step)
+
+    def _takes_up(self, time: float) -> bool:
+        """Go on by statics from a load shed at `time`, if its jolt is too slight to fail anything."""
+        motion, overshoot = self.motion, self._dynamics.overshoot
+        # The trial leaves plastic strain in what has failed, which would add much to a beam's jolt.
+        shed = [event for event in self.damage.events if event.time == time and event.sheds]
+        if any(event.effect == LOSES_WEB or event.member in self._loaded for event in shed):
+            return False
+        if overshoot == math.inf or not motion.take_up():
+            return False
+        before, after = motion.states[-2:]
+        furthest = swung(before, after, overshoot)
+        used = self._checks(Response.of([after, swung(before, after, 2.0), furthest]))
+        limits = self._limit_ratios(after).max(), np.max(self._moved(furthest))
+        if max(self.damage.unfailed(used).peak.max(), *limits) >= 1:
+            motion.states.pop()
+            return False
+        self._used, self._seen = [used.rows([0])], _highest(self._seen, used.rows([0, 1]))
+        return True
+
+    def _swing(self) -> tuple[FloatArray, FloatArray]:
+        """Return what a `Jolt` watches."""
+        translation = self.motion.states[-1].displacement[self._watched, :2]
+        return _flat(self.damage.unfailed(self._used[-1])), translation
 
     def _is_sudden(self, time: float) -> bool:
         return self._trigger is not None and time - self._trigger.time <= _SUDDEN
@@ -246,16 +282,20 @@ class _Run:
 
     def _limit_ratios(self, state: State) -> FloatArray:
         """Return how near each element is to each `Limit`, which it reaches at 1."""
+        deflection, rotation = self._moved(state)
+        model, swinging = self.motion.model, self.motion.swinging
+        hanging = self._hanging(state, model, swinging=swinging) if self._hanging else 0 * deflection
+        return np.array([deflection, rotation, hanging])
+
+    def _moved(self, state: State) -> tuple[FloatArray, FloatArray]:
+        """Return each element's deflection and rotation, over their limits."""
         structure, mesh = self._structure, self._structure.mesh
         moved = np.hypot(*state.displacement[:, :2].T) * self._watched / structure.deflection_limit
-        deflection = moved[mesh.host[mesh.ends]].max(axis=1)
         then, now = (
             np.diff((xy @ (1, 1j))[self._chords])[:, 0]
             for xy in (mesh.xy, mesh.xy + state.displacement[:, :2])
         )
-        model, swinging = self.motion.model, self.motion.swinging
-        hanging = self._hanging(state, model, swinging=swinging) if self._hanging else 0 * deflection
-        return np.array([deflection, np.abs(np.angle(now / then)) / MAX_ROTATION, hanging])
+        return moved[mesh.host[mesh.ends]].max(axis=1), np.abs(np.angle(now / then)) / MAX_ROTATION
 
 
 def _flat(used: Utilisation) -> FloatArray:

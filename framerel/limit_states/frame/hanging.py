@@ -93,21 +93,26 @@ class Hanging:
         mesh, on = self._structure.mesh, self._on
         found, tension = np.zeros(len(mesh.ends)), np.maximum(state.forces[on, 0] - self._as_tie, 0.0)
         offset, axis = self._shape(mesh.xy + state.displacement[:, :2])
-        # Within a span: could bending carry what the tension carries through the sag below the chord?
-        moved = offset - self._offset
-        sag = np.sign(moved) * np.clip(np.sign(moved) * offset, 0.0, np.abs(moved))
-        moment = state.forces[on, 1:] * (-1.0, 1.0)
-        plastic, kept = self._bending_resistance(state, model)
-        axial = tension + np.minimum(state.forces[on, 0], 0.0)
-        beyond = (np.abs(moment + axial[:, None] * sag) - np.maximum(np.abs(moment), kept)).max(axis=1)
-        beyond = np.where((tension > 0) & (not swinging), beyond, np.minimum(beyond, 0.0))
-        found[on] = self._loaded * beyond / (_OF_BENDING * plastic)
+        if not swinging:
+            found[on] = self._loaded * self._beyond_bending(state, model, tension, offset)
         # Between spans: does a junction hang from them, as over a lost column?
         element, _, tip = self._at_tip
         lift = tension[element] * (axis - self._axis)[element, 1] * (1 - 2 * tip) * ~self._supported
         hung = np.bincount(self._junction, lift, len(mesh.xy)) / (_OF_SUPPORT * self._passed)
         np.maximum.at(found, on[element], np.where(lift > 0, hung[self._junction], -np.inf))
         return found
+
+    def _beyond_bending(
+        self, state: State, model: SheddingModel, tension: FloatArray, offset: FloatArray
+    ) -> FloatArray:
+        """Within a span: could bending carry what the tension carries through the sag below the chord?"""
+        forces, moved = state.forces[self._on], offset - self._offset
+        sag = np.sign(moved) * np.clip(np.sign(moved) * offset, 0.0, np.abs(moved))
+        moment = forces[:, 1:] * (-1.0, 1.0)
+        plastic, kept = self._bending_resistance(state, model)
+        axial = tension + np.minimum(forces[:, 0], 0.0)
+        beyond = (np.abs(moment + axial[:, None] * sag) - np.maximum(np.abs(moment), kept)).max(axis=1)
+        return np.where(tension > 0, beyond, np.minimum(beyond, 0.0)) / (_OF_BENDING * plastic)
 
     def _shape(self, xy: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Return each element end's offset to its right from its span's chord, and the chord's axis."""

@@ -66,9 +66,9 @@ def test_a_strut_that_is_taken_far_past_its_resistance_keeps_a_tenth_of_that_and
     assert max(after) == pytest.approx(AFTER_BUCKLING * resistance, rel=0.03)
 
 
-def prop_and_hanger(reserve):
+def prop_and_hanger(reserve, length=4):
     """The prop breaks. The hanger goes from half of the load to all, and undamped would swing on to 1.5."""
-    nodes = {"a": (0, -4, "fixed"), "b": (0, 0, "side_slider"), "c": (0, 4, "fixed")}
+    nodes = {"a": (0, -length, "fixed"), "b": (0, 0, "side_slider"), "c": (0, length, "fixed")}
     joints = {
         "joints.foot": {"member": "ab", "node": "a", "compression_kN": 195},
         "joints.head": {"member": "cb", "node": "c", "tension_kN": reserve * 400},
@@ -77,16 +77,44 @@ def prop_and_hanger(reserve):
     return ramped(frame(nodes, members, [{"nodes": "b", "down_kN": 400}], COLLAPSE | joints), 21)
 
 
-@pytest.mark.parametrize(("reserve", "falls"), [(1.42, True), (1.52, False)])
+def damped_overshoot(length, dynamics):
+    """The first peak of a mass on a spring after a sudden load, beyond its static value and over that load."""
+    omega = math.sqrt(210e9 * AREA / length / (400e3 / 9.81))
+    zeta = dynamics.damping / (2 * omega) + dynamics.viscosity * omega / 2
+    return math.exp(-math.pi * zeta / math.sqrt(1 - zeta**2))
+
+
+@pytest.mark.parametrize("length", [1, 4, 8])
+@pytest.mark.parametrize(("step", "error"), [(1, 0.25), (1 / 4, 0.05)])
+@pytest.mark.parametrize("damping", [1 / 10, 1, 2])
+def test_a_jolt_tends_to_the_peak_of_a_damped_spring(length, step, error, damping):
+    dynamics = replace(Dynamics().scaled(damping=damping, step=step), overshoot=math.inf)
+    states = descent(replace(prop_and_hanger(2, length), dynamics=dynamics)).states
+    first, *later = (state.forces[-1, 0] for state in states)
+    found = (max(later) - later[-1]) / (later[-1] - first)
+    assert found == pytest.approx(damped_overshoot(length, dynamics), rel=error)
+
+
+@pytest.mark.parametrize(("reserve", "falls"), [(1.25, True), (1.5, False)])
 def test_the_jolt_of_a_broken_prop_reaches_the_hanger_that_shared_its_load(reserve, falls):
     assert bool(descent(prop_and_hanger(reserve)).collapse) == falls
 
 
-@pytest.mark.parametrize(("reserve", "warned"), [(1.42, True), (1.52, False)])
-def test_a_frame_that_stands_only_because_long_steps_damp_a_jolt_is_warned_of(reserve, warned):
-    history = replace(prop_and_hanger(reserve), dynamics=Dynamics(jolt=0.06)).history()
+@pytest.mark.parametrize(("reserve", "followed"), [(1.9, True), (2.1, False)])
+def test_a_jolt_is_followed_unless_the_frame_could_take_a_multiple_of_its_static_effect(reserve, followed):
+    """Three times the effect takes the hanger to 0.5 + 3 x 0.5 times the load."""
+    states = descent(replace(prop_and_hanger(reserve), dynamics=Dynamics(overshoot=3))).states
+    forces = [state.forces[-1, 0] / 400e3 for state in states]
+    assert (max(forces) > 1.25) == followed
+    assert forces[-1] == pytest.approx(1, abs=0.01)
+
+
+@pytest.mark.parametrize(("reserve", "warned"), [(1.25, True), (1.55, False)])
+def test_a_frame_that_stands_only_because_its_jolt_is_damped_is_warned_of(reserve, warned):
+    """With 28 % of critical damping the hanger peaks at 1.2 times the load, and with 7 % at 1.4."""
+    history = replace(prop_and_hanger(reserve), dynamics=Dynamics(damping=0, viscosity=0.01)).history()
     assert history.resistance.value == math.inf
-    assert any("in shorter steps" in warning for warning in history.warnings) == warned
+    assert any("less damping" in warning for warning in history.warnings) == warned
 
 
 def test_a_part_that_has_come_to_rest_stays_there_when_another_part_breaks():
