@@ -67,13 +67,16 @@ def test_a_strut_that_is_taken_far_past_its_resistance_keeps_a_tenth_of_that_and
 
 
 def prop_and_hanger(reserve, length=4):
-    """The prop breaks. The hanger goes from half of the load to all, and undamped would swing on to 1.5."""
-    nodes = {"a": (0, -length, "fixed"), "b": (0, 0, "side_slider"), "c": (0, length, "fixed")}
+    """The prop breaks. The hanger goes from half of the load to all, and undamped would swing on to 1.5.
+
+    The stub makes a junction, whose load no one member bears.
+    """
+    nodes = {"a": (0, -length, "fixed"), "b": (0, 0, "side_slider"), "c": (0, length, "fixed"), "d": (0.2, 0)}
     joints = {
         "joints.foot": {"member": "ab", "node": "a", "compression_kN": 195},
         "joints.head": {"member": "cb", "node": "c", "tension_kN": reserve * 400},
     }
-    members = dict.fromkeys(("ab", "cb"), HELD | {"elements": 2})
+    members = dict.fromkeys(("ab", "bd", "cb"), HELD | {"elements": 2})
     return ramped(frame(nodes, members, [{"nodes": "b", "down_kN": 400}], COLLAPSE | joints), 21)
 
 
