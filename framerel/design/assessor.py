@@ -19,7 +19,7 @@ from framerel.reliability.form import WIDE_PROBES, FormResult, doubts
 from framerel.reliability.form_warnings import CURVED, RIVALS
 from framerel.reliability.results import Estimate, Result, beta_bounds
 from framerel.reliability.sampling import McsResult
-from framerel.reliability.screening import FEWEST
+from framerel.reliability.screening import FEWEST, ScreenedResult
 from framerel.reliability.settings import Settings
 from framerel.reliability.shared_fires import MOST_FIRES
 from framerel.runs import samples, targets
@@ -69,6 +69,8 @@ class Assessment:
 
     found: dict[str, Any]
     resistance: FloatArray | None = None
+    sample: tuple[FloatArray, FloatArray] | None = None  # points with their t_R, to try for close calls
+    design_point: Sequence[float] = ()  # in standard normal space
 
     def adding(self, keys: Mapping[str, Any]) -> "Assessment":
         return replace(self, found={**self.found, **keys})
@@ -159,7 +161,7 @@ class Assessor:
         if unguided and plain.found["sampling"].get("failures", FEW) < FEW:
             deeper = by(form, "subset")
             if deeper.found["sampling"]["status"] == "converged":
-                return replace(deeper, resistance=plain.resistance)
+                return replace(deeper, resistance=plain.resistance, sample=plain.sample)
         return plain
 
     def _sampled(self, study: Study, label: str, attempt: int, form: FormResult, method: str) -> Assessment:
@@ -185,6 +187,13 @@ class Assessor:
         assert isinstance(sampled, Estimate)
         assessment = describe(limit_state, form, sampled, outcomes)
         assessment.found["sampling"] |= {"method": method, "seed": settings.seed}
+        if limit_state.may_jump and outcomes:
+            if isinstance(sampled, ScreenedResult):
+                points, outcomes = sampled.plain_points, limit_state.again(sampled.plain_points)
+            else:
+                assert isinstance(sampled, McsResult)
+                points = sampled.points
+            return replace(assessment, sample=(points, values_of(outcomes)))
         return assessment
 
     def _by_margin(self, study: Study) -> bool:
@@ -232,7 +241,7 @@ def describe(
         "sampling": summary,
         "warnings": _doubts(limit_state, form, outcomes) if limit_state.study.in_fire else [],
     }
-    return Assessment(found, resistance)
+    return Assessment(found, resistance, design_point=form.design_point_u)
 
 
 def share_failing_cold(resistance: FloatArray) -> float | None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,7 @@ def compare_variants(assessor: Assessor, studies: Mapping[str, Study]) -> list[d
             limit_state, assessor.form(study), estimate(margins[-1] <= 0, np.isnan(margins[-1])), outcomes
         )
         goal = Target(study.header.reliability.target)
+        assessment = replace(assessment, sample=(points, values_of(outcomes)))
         row = with_other_failures(assessor, study, assessment, goal)
         row["target_beta"] = goal.beta(study)
         row["difference"] = paired_difference(margins[0], margins[-1]) if len(margins) > 1 else None

@@ -19,6 +19,7 @@ from framerel.reliability.fragility_fit import fit_fragility
 from framerel.reliability.results import plain, reliability_index
 from framerel.reliability.sampling import binomial_interval
 from framerel.reliability.variables import RandomVector
+from framerel.runs.close_calls import close_calls
 from framerel.runs.limit_state import LimitState
 from framerel.runs.plan import check_plan, coating_warnings
 from framerel.runs.samples import mode_shares
@@ -166,7 +167,8 @@ def fragility_curves(
 def _curve(assessor: Assessor, name: str, levels: Sequence[Level], count: int) -> dict[str, Any]:
     points, margins = [], []
     doubts: dict[str, list[float]] = {}
-    for level, u in zip(levels, common_numbers([each.study for each in levels], count), strict=True):
+    scores = list(common_numbers([each.study for each in levels], count))
+    for level, u in zip(levels, scores, strict=True):
         study, limit_state = level.study, level.limit_state(assessor)
         demand, more, notes = study.header.reliability.demand, {}, list(study.warnings)
         if study.in_fire:
@@ -180,12 +182,23 @@ def _curve(assessor: Assessor, name: str, levels: Sequence[Level], count: int) -
         points.append({"value": level.value, **point_of(margins[-1]), **more})
         for note in dict.fromkeys(notes):
             doubts.setdefault(note, []).append(level.value)
+    tried = {}
+    if levels[0].limit_state(assessor).may_jump:
+        # At one level only, as the trial is dear: where most samples lie near collapse.
+        row = int(np.argmin([abs((each <= 0).mean() - 0.5) + (each <= 0).all() for each in margins]))
+        level, u = levels[row], scores[row]
+        demand = level.study.header.reliability.demand
+        counts, notes = close_calls(
+            level.limit_state(assessor), level.points(u), margins[row] + demand, demand, scores=u
+        )
+        tried["close_calls"] = {"value": level.value, **counts}
+        doubts |= {note: [level.value] for note in notes}
     warnings = [
         note if len(at) == len(levels) else f"At {name} = {', '.join(f'{value:g}' for value in at)}: {note}"
         for note, at in doubts.items()
     ]
     fit = fit_fragility(np.array([level.value for level in levels]), np.array(margins))
-    return {"points": points, "fit": plain(fit), "warnings": warnings}
+    return {"points": points, "fit": plain(fit), **tried, "warnings": warnings}
 
 
 def _until_demand(assessor: Assessor, limit_state: LimitState, points: FloatArray) -> Sequence[Outcome]:

@@ -9,6 +9,7 @@ from framerel.design.confirm import Proposal, confirmed
 from framerel.design.variants import with_value
 from framerel.report import caveats
 from framerel.runs import targets
+from framerel.runs.close_calls import close_calls
 from framerel.runs.other_failures import beside_the_demand, cold_in, own_goal
 from framerel.runs.pilot import Pilot
 from framerel.runs.plan import coating_warnings
@@ -40,6 +41,12 @@ def with_other_failures(
         if "targets" in each:
             each["targets"] = targets.with_cold(each["targets"], rest["before_heating"]["targets"])
     warnings = [*found["warnings"], *coating_warnings(study, header.reliability.demand)]
+    if pilot.limit_state.may_jump:
+        points, values = assessment.sample or (pilot.points, pilot.values)
+        rest["close_calls"], doubts = close_calls(
+            pilot.limit_state, points, values, header.reliability.demand, assessment.design_point
+        )
+        warnings += doubts
     return found | rest | {"target_name": own.name, "target_beta_total": own.beta, "warnings": warnings}
 
 

@@ -142,7 +142,11 @@ class Run:
             summary |= self._beside_the_demand(found, outcomes)
             summary["over_time"] = self._over_time(results, outcomes)
             if self.limit_state.may_jump:
-                self.warnings += close_calls(self.limit_state, *sample[1:], self.demand)
+                likeliest_u = getattr(results.get("form"), "design_point_u", ())
+                summary["close_calls"], doubts = close_calls(
+                    self.limit_state, *sample[1:], self.demand, likeliest_u
+                )
+                self.warnings += doubts
             histories, doubts = follow_samples(
                 self.limit_state, results, self.demand, self.settings.tolerance
             )

@@ -51,7 +51,8 @@ def test_a_fragility_has_both_curves():
     assert curves == {"collapse": [0, 0, 1], "first_check": [0, 1, 1]}
     assert found["points"] == found["curves"]["collapse"]["points"]
     assert "probability of collapse" in found["verdict"]["headline"]
-    assert found["provenance"]["evaluations"]["computed"] == 3 + 2  # no check fails at 0.9
+    assert found["provenance"]["evaluations"]["computed"] == 3 + 2 + 1  # no check fails at 0.9
+    assert found["close_calls"]["tried"] == 1
 
 
 @pytest.mark.parametrize("parameter", [None, "protection.paint.thickness_mm"])

@@ -34,10 +34,7 @@ def said(study, values=None):
 @pytest.mark.parametrize("path", sorted(MODELS.glob("*.toml")), ids=lambda path: path.stem)
 def test_the_examples_raise_no_doubt_at_their_means(path):
     study = shipped(path.stem)
-    found = doubts(study) if study.in_fire else []
-    if path.stem == "braced_office":  # a jolt is a close call there, as docs/collapse.md says
-        found = [each for each in found if "in shorter steps" not in each]
-    assert not found
+    assert not study.in_fire or not doubts(study)
 
 
 def test_uplift_that_is_counted_on_in_every_fire():

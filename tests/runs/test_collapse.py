@@ -1,24 +1,22 @@
 """The reliability methods where failure is collapse, and which way a portal falls."""
 
 import math
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from scipy import stats
 from support import frame
-from support_collapse import COLLAPSE, HELD, hinges
+from support_collapse import COLLAPSE
 from support_runs import ran
 from support_systems import limit_state
 
 import framerel
 from framerel.cli.summaries import show_analysis, show_run
-from framerel.execution.progress import Progress
 from framerel.limit_states.case import Outcome
 from framerel.reliability.methods import run_method
 from framerel.reliability.settings import Settings
 from framerel.reliability.variables import RandomVector
-from framerel.runs import close_calls, jumps, outward
+from framerel.runs import jumps, outward
 from framerel.runs.evaluations import trace
 
 PLANE = RandomVector({"x": framerel.normal(0, 1), "y": framerel.normal(0, 1)})
@@ -145,36 +143,3 @@ def test_where_the_median_frame_survives_the_search_of_time_starts_from_a_collap
 
     found, _ = jumps.checked_form(harmless_root, by_time, PLANE, Settings())
     assert found.beta == pytest.approx(2.5, abs=0.01)
-
-
-@pytest.mark.parametrize(("least", "most", "warned"), [(96, 104, True), (40, 160, False)])
-def test_a_sample_whose_frames_stand_only_by_the_order_of_two_failures_is_warned_of(least, most, warned):
-    """A hot strut pushes on a cantilever, which stands if the strut's joint of 100 kN breaks first."""
-    nodes = {"a": (0, 0, "pinned"), "b": (2, 0), "c": (4, 0, "fixed")}
-    members = {"ab": HELD | {"elements": 2}, "cb": HELD | {"elements": 2, "exposed": False}}
-    changes = {
-        "joints.root": {"member": "cb", "node": "c", "compression_kN": "root"},
-        "variables.root": {"distribution": "uniform", "lower": least, "upper": most},
-        "fire.duration_min": 3,
-        "reliability": {"time_min": 3, "methods": ["mcs"], "samples": 24},
-    }
-    changes |= COLLAPSE | hinges(("ab", "b"), compression_kN=100)
-    summary = ran(frame(nodes, members, [{"nodes": "b", "down_kN": 10}], changes))
-    assert summary["results"]["mcs"]["pf"] == pytest.approx(0.5, abs=0.15)
-    assert any("sampled frames that stand" in warning for warning in summary["warnings"]) == warned
-
-
-@pytest.mark.parametrize(("upper", "warned"), [(0.0, True), (-1.0, False)])
-def test_close_calls_far_from_any_collapse_are_weighed_up_to_the_whole_sample(upper, warned):
-    """A tenth of the frames collapse. In the warier analysis, so do those with x from -1 to `upper`."""
-    x = stats.norm.ppf((np.arange(400) + 0.5) / 400)
-    wary = SimpleNamespace(
-        study=SimpleNamespace(space=PLANE),
-        progress=Progress(),
-        margin=lambda time, mode: lambda points: np.maximum(-1 - points[:, 0], points[:, 0] - upper),
-    )
-    found = close_calls.close_calls(wary, np.c_[x, 0 * x], np.where(x > 1.2816, 0, np.inf), 60)
-    assert bool(found) == warned
-    if warned:
-        estimate = float(found[0].partition("from 0.1 to roughly ")[2][:4])
-        assert estimate == pytest.approx(0.1 + 0.3413, abs=0.03)  # the parts hold 0.028 each

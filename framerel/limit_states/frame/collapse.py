@@ -28,6 +28,7 @@ _ALL_AT_ONCE = f"if members within {_CLOSE_CALL:.0%} of their resistance fail wi
 _FINER = "if the jolt of a failed member is followed in shorter steps, with less damping"
 WARY = "wary"  # the mode of a margin with both of these
 WARY_MEANS = f"{_FINER}, and {_ALL_AT_ONCE}"
+BOUNDED = "The probability of the first failed check bounds it from above."
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,7 @@ class CollapseCase(FrameCase):
             if is_shorter((other := case._life()).value, found):
                 return [
                     f"The frame {describe_life(found)}, but {describe_life(other.value)} {condition}. "
-                    "So pf may be too low. The probability of the first failed check bounds it from above."
+                    f"So pf may be too low. {BOUNDED}"
                 ]
         return []
 

@@ -10,7 +10,7 @@ from framerel.study.schema.frame_parts import LayoutTable
 # In radii of gyration. An element does not bow between its nodes, which makes a strut too stiff by
 # N l² / 12 E I. At this length that is 2 % under the squash load of S355.
 _LONGEST = 12.0
-_PLAIN, _CONTINUOUS = 4, 8  # lumped loads underrate the moments at a beam's ends, which a hinge does not have
+PLAIN, CONTINUOUS = 4, 8  # lumped loads underrate the moments at a beam's ends, which a hinge does not have
 
 
 def least_elements(layout: LayoutTable) -> dict[str, int]:
@@ -20,7 +20,7 @@ def least_elements(layout: LayoutTable) -> dict[str, int]:
     # A neighbour of a heated member may yield, and then decides whether the frame stands.
     near = {node for each in layout.members.values() if each.exposed for node in (each.start, each.end)}
     return {
-        name: _CONTINUOUS if name in loaded and hinges[name] < 2 else _PLAIN
+        name: CONTINUOUS if name in loaded and hinges[name] < 2 else PLAIN
         for name, member in layout.members.items()
         if "elements" not in member.model_fields_set and near.isdisjoint((member.start, member.end))
     }

@@ -21,6 +21,7 @@ from framerel.structure.mesh import Mesh, build_mesh
 from framerel.study.schema import restraints
 from framerel.study.schema.analysis import AnalysisTable
 from framerel.study.schema.base import Load, NonNegative, Table
+from framerel.study.schema.cold_members import CONTINUOUS, PLAIN
 from framerel.study.schema.files import InputFiles
 from framerel.study.schema.frame_layout import GivenFrame
 from framerel.study.schema.frame_members import ALONG
@@ -39,7 +40,7 @@ _IN_COLLAPSE = (
     "a buckled part keeps a tenth of its resistance (a fifth after local buckling), which may relieve its "
     "neighbours, and still carries tension; nothing out of the plane, such as a slab or the next frame, "
     "takes load or adds any; joints with no tension_kN hold through a jolt and while a roof falls; damping "
-    "is 4 % of critical at 1 Hz"
+    "is 2 to 5 % of critical from 0.9 to 15 Hz; members far from the fire may have fewer elements"
 )
 
 
@@ -206,9 +207,10 @@ class FrameStudy(GivenFrame):
         hinged = Counter(joint.member for joint in mesh.frame.joints if not joint.stiffness)
         loaded = {line.member for line in structure.loads.lines}
         found += [
-            f"{name} has a line load on only {count} elements, which underrates its moments; give it 8."
+            f"{name} has a line load on only {count} elements, which underrates its moments; give it "
+            f"{CONTINUOUS}."
             for name, count in zip(layout.members, in_run, strict=True)
-            if count < 8 and name in loaded and not (hinged[name] == 2 and count % 2 == 0 and count >= 4)
+            if name in loaded and count < (PLAIN if hinged[name] == 2 and count % 2 == 0 else CONTINUOUS)
         ]
         if "out_of_plane" not in self.analysis.skip:
             found += restraints.warnings(layout, mesh.frame)

@@ -81,7 +81,7 @@ def prop_and_hanger(reserve, length=4):
 
 
 def damped_overshoot(length, dynamics):
-    """The first peak of a mass on a spring after a sudden load, beyond its static value and over that load."""
+    """How far a mass on a spring swings past its new rest after a sudden load, over that load."""
     omega = math.sqrt(210e9 * AREA / length / (400e3 / 9.81))
     zeta = dynamics.damping / (2 * omega) + dynamics.viscosity * omega / 2
     return math.exp(-math.pi * zeta / math.sqrt(1 - zeta**2))
