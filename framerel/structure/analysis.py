@@ -186,10 +186,14 @@ class Analysis:
         loaded = 0.0
         for factor, time, displacement in self._cold_steps + heated:
             self.heat(time)
-            if factor != loaded:
-                model.take_over(loaded := factor)
-            model.place(displacement)
-            if not model.solve(factor):
+            # Fresh stresses cost two iterations. Under the same load they are needed only near instability.
+            for fresh in (False, True) if kind and factor == loaded else (True,):
+                if fresh:
+                    model.take_over(loaded := factor)
+                model.place(displacement)
+                if model.solve(factor):
+                    break
+            else:
                 self.ending = Ending("unresolved", self.states[-1].time if self.states else 0.0, 0)
                 return False
             model.bear(model.forces())
