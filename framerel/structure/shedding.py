@@ -141,8 +141,8 @@ class SheddingModel(OverlayModel):
         before = self._last_set
         super()._heat_elements(theta)
         # A group's new values overwrite those of its weakened elements. Most groups stay cold.
-        changed = np.not_equal(self._last_set, before).reshape(self.values.shape).any(axis=1)
-        due, self._due = changed[self._group] | self._due, np.zeros_like(self._due)
+        changed = np.reshape(self._last_set != before, self.values.shape)
+        due, self._due = changed[self._group].any(axis=1) | self._due, np.zeros_like(self._due)
         if on := [element for element in self._weakened if due[element]]:
             values = self._values_of(on)[:, self._scaled] * self.share[on, None]
             self._update([tag for element in on for tag in self._weakened[element]], values.ravel())
