@@ -97,7 +97,7 @@ class CollapseCase(FrameCase):
         return self._result(self.descend(self.duration, to_the_floor=False)[1])
 
     def _finer(self) -> "CollapseCase":
-        """The damping is then about that of a bare steel building, EN 1991-1-4:2005, Table F.2."""
+        """The damping is then about that of a steel building in the wind, EN 1991-1-4:2005, Annex F."""
         return replace(
             self, dynamics=replace(self.dynamics.scaled(damping=1 / 4, step=1 / 2), overshoot=math.inf)
         )
