@@ -26,10 +26,7 @@ class SheddingModel(OverlayModel):
 
     def start(self, strength: Strength, nodal: FloatArray) -> None:
         self.share = np.ones(len(self.layout.mesh.ends))
-        self._group = np.array(self.layout.group)
-        self._due = np.zeros(
-            len(self.share), dtype=bool
-        )  # elements that the next `heat` must set in any case
+        self._due = np.zeros(len(self.share), dtype=bool)  # what the next `heat` must set in any case
         self._weakened: dict[int, list[int]] = {}  # the parameters of each weakened element
         self._ties: dict[int, tuple[list[int], list[int], float]] = {}  # trusses, parameters, slack strain
         self._constant = next(self._tags)

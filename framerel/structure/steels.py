@@ -27,12 +27,13 @@ class FibreModel(FrameModel):
     _parameters: list[int]
 
     def __init__(self, layout: Layout, strength: Strength) -> None:
+        self._group = np.array(layout.group)
         self._leaders = np.unique(layout.group, return_index=True)[1]  # the first element of each group
         self._plated = element_fibres(layout.mesh)
         self._fibres = self._plated.level, self._plated.area
         self._plates = 3 if layout.plated else 1
         self._plate = self._plated.plate * layout.plated  # of each element's fibres
-        self._own = self._plates * np.array(layout.group)[:, None] + self._plate  # each one's temperature
+        self._own = self._plates * self._group[:, None] + self._plate  # each one's temperature
         super().__init__(layout, strength)
 
     def start(self, strength: Strength, nodal: FloatArray) -> None:

@@ -8,7 +8,6 @@ from framerel.arrays import FloatArray
 from framerel.steel import material, overlay
 from framerel.structure.frame import Strength
 from framerel.structure.imperfections import imperfect_nodes
-from framerel.structure.model import Layout
 from framerel.structure.steels import TO_SECTIONS, FibreModel
 
 _FLEXURE = np.array([[4.0, 2.0], [2.0, 4.0]])  # end moments from end rotations, over EI / L
@@ -19,10 +18,6 @@ class UnyieldedModel(FibreModel):
 
     reach = 0.0  # the share of the last step that was elastic, if it ended in a state that was not
     _used = 0.0  # the highest stress over the elastic limit, in the last state that was valid
-
-    def __init__(self, layout: Layout, strength: Strength) -> None:
-        self._group = np.array(layout.group)
-        super().__init__(layout, strength)
 
     def start(self, strength: Strength, nodal: FloatArray) -> None:
         self.reach = self._used = 0.0

@@ -21,20 +21,16 @@ ROOM = {
 }
 
 
-def doubts(study, values=None):
+def said(study, values=None):
     values = study.means | (values or {})
     history = study.case(values).history()
-    return [*history.warnings, *audit.doubts(study, values, history)]
-
-
-def said(study, values=None):
-    return " ".join(doubts(study, values))
+    return " ".join([*history.warnings, *audit.doubts(study, values, history)])
 
 
 @pytest.mark.parametrize("path", sorted(MODELS.glob("*.toml")), ids=lambda path: path.stem)
 def test_the_examples_raise_no_doubt_at_their_means(path):
     study = shipped(path.stem)
-    assert not study.in_fire or not doubts(study)
+    assert not (study.in_fire and said(study))
 
 
 def test_uplift_that_is_counted_on_in_every_fire():
