@@ -40,7 +40,8 @@ _IN_COLLAPSE = (
     "a buckled part keeps a tenth of its resistance (a fifth after local buckling), which may relieve its "
     "neighbours, and still carries tension; nothing out of the plane, such as a slab or the next frame, "
     "takes load or adds any; joints with no tension_kN hold through a jolt and while a roof falls; damping "
-    "is 2 to 5 % of critical from 0.9 to 15 Hz; members far from the fire may have fewer elements"
+    "is 2 to 5 % of critical from 0.9 to 15 Hz; a jolt is not followed if the frame could take four times "
+    "its static effect; members far from the fire may have fewer elements"
 )
 
 
